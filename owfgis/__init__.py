@@ -1,0 +1,55 @@
+"""Plan the cables of offshore wind farms, from turbine to shore.
+
+The names in ``__all__`` are the public API; every submodule is private. They load on first use,
+so that importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from owfgis.errors import InfeasibleError, InputError, OwfgisError
+from owfgis.version import VERSION
+
+if TYPE_CHECKING:
+    from owfgis.design import Design
+    from owfgis.site.model import Site
+    from owfgis.site.read import read_site
+    from owfgis.studies.plan import plan
+
+__version__ = VERSION
+__all__ = [
+    "Design",
+    "InfeasibleError",
+    "InputError",
+    "OwfgisError",
+    "Site",
+    "plan",
+    "read_site",
+]
+
+_HOMES = {
+    "Design": "design",
+    "Site": "site.model",
+    "check": "studies.check",
+    "cluster": "studies.cluster",
+    "compare": "studies.compare",
+    "costmap": "studies.costmap",
+    "evaluate": "studies.evaluate",
+    "nplus": "studies.nplus",
+    "plan": "studies.plan",
+    "read_design": "site.stored",
+    "read_site": "site.read",
+    "route": "studies.route",
+    "sample": "output.sample",
+    "sweep": "studies.sweep",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'owfgis' has no attribute {name!r}")
+    return getattr(import_module(f"owfgis.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

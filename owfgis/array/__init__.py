@@ -1,0 +1,1 @@
+"""The collector network: candidate links, search, bound and laid routes."""

@@ -1,0 +1,1 @@
+"""Power flow, voltage and short-circuit checks, and the magnetic field."""

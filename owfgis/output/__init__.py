@@ -1,0 +1,1 @@
+"""Everything that writes: GeoPackage, web map, tables and exchange formats."""

@@ -1,0 +1,1 @@
+"""Cable failures, the energy they cost, and rings designed for them."""

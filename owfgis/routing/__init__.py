@@ -1,0 +1,1 @@
+"""The cost map of the seabed, and least-cost routes over it."""

@@ -1,0 +1,7 @@
+"""The ``[electrical]`` section."""
+
+from owfgis.settings.section import Section
+
+
+class ElectricalSettings(Section):
+    """Voltage limits, power flow and short circuit."""

@@ -1,0 +1,7 @@
+"""The ``[reliability]`` section."""
+
+from owfgis.settings.section import Section
+
+
+class ReliabilitySettings(Section):
+    """Cable failures."""

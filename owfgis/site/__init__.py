@@ -1,0 +1,1 @@
+"""Users' files, read into one validated site in one metric CRS."""

@@ -1,0 +1,1 @@
+"""Linear and mixed-integer programs, solved by CBC in a worker process."""

@@ -1,0 +1,1 @@
+"""One module a study. Each only wires the lower packages together."""

@@ -1,0 +1,1 @@
+"""From wind speeds to the distribution of a farm's output."""
