@@ -1,0 +1,78 @@
+"""What a design holds, as every writer sees it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from owfgis.output.text import to_json
+from owfgis.site.stored import SITE_LAYERS
+
+if TYPE_CHECKING:
+    from owfgis.design import Design
+
+
+def site_layers(design: Design) -> dict[str, GeoDataFrame]:
+    """The layers that the design's site has."""
+    layers = {name: getattr(design.site, name) for name in SITE_LAYERS}
+    return {name: layer for name, layer in layers.items() if layer is not None}
+
+
+def all_layers(design: Design) -> dict[str, GeoDataFrame]:
+    """The design's layers, then those of the site that it does not replace."""
+    layers = {**design.layers}
+    for name, layer in site_layers(design).items():
+        layers.setdefault(name, layer)
+    return layers
+
+
+def buffered_exclusions(exclusions: GeoDataFrame) -> GeoDataFrame:
+    """Each exclusion with its buffer, which is what cables keep out of."""
+    widths = exclusions["buffer_m"].fillna(0)
+    grown = exclusions.geometry.buffer(widths.to_numpy(), 8)
+    return exclusions.set_geometry(grown.where(widths > 0, exclusions.geometry))
+
+
+def flat_table(frame: pd.DataFrame, reserved: tuple[str, ...] = ()) -> pd.DataFrame:
+    """The attributes alone, with one simple type a column and names distinct in any case."""
+    if isinstance(frame, GeoDataFrame):
+        frame = pd.DataFrame(frame.drop(columns=frame.geometry.name))
+    named = [name for name in frame.index.names if name and name not in frame.columns]
+    frame = frame.reset_index(named) if named else frame
+    names = _distinct([str(name) for name in frame.columns], reserved)
+    columns = {name: _simple(frame.iloc[:, index]) for index, name in enumerate(names)}
+    return pd.DataFrame(columns, index=frame.index).reset_index(drop=True)
+
+
+def _distinct(names: list[str], reserved: tuple[str, ...]) -> list[str]:
+    """Lower-case names, as ours are, come first and so keep their spelling."""
+    taken, result = set(reserved), list(names)
+    for index in sorted(range(len(names)), key=lambda i: not names[i].islower()):
+        base = names[index].strip() or "column"
+        name, number = base, 1
+        while name.lower() in taken:
+            number += 1
+            name = f"{base}_{number}"
+        taken.add(name.lower())
+        result[index] = name
+    return result
+
+
+def _simple(column: pd.Series) -> pd.Series:
+    if column.dtype == object:
+        column = column.infer_objects()
+    if column.dtype.kind in "biufM":
+        return column
+    if pd.api.types.infer_dtype(column) in ("integer", "floating", "mixed-integer-float"):
+        return column.astype(float)
+    return pd.Series([_as_text(value) for value in column], index=column.index, dtype=object)
+
+
+def _as_text(value: Any) -> str | None:
+    if pd.api.types.is_list_like(value):
+        return to_json(value)
+    if pd.isna(value):
+        return None
+    return str(value).encode(errors="backslashreplace").decode()

@@ -1,0 +1,118 @@
+"""The design as a GeoPackage: its layers, the site's, its tables, and a record of the run."""
+
+from __future__ import annotations
+
+import json
+import warnings
+from collections.abc import Mapping
+from dataclasses import asdict
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+import pyogrio
+from geopandas import GeoDataFrame
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from owfgis.output.contents import all_layers, buffered_exclusions, flat_table, site_layers
+from owfgis.output.figures import flatten
+from owfgis.output.files import write_whole
+from owfgis.output.styles import GEOMETRY_COLUMN, style_table
+from owfgis.output.text import plain, to_json
+from owfgis.site.stored import table_name
+from owfgis.version import FORMAT_VERSION, VERSION
+
+if TYPE_CHECKING:
+    from owfgis.design import Design
+
+GEOPACKAGE_VERSION = "1.2"  # older GDAL warns of the default, 1.4
+RESERVED_COLUMNS = ("fid", GEOMETRY_COLUMN, "geometry")
+
+
+def write_geopackage(design: Design, path: Path, *, overwrite: bool = False) -> Path:
+    """Write a fresh file, whole or not at all. Returns the path written."""
+    layers = all_layers(design)
+    if "exclusions" in layers and layers["exclusions"]["buffer_m"].gt(0).any():
+        areas = buffered_exclusions(layers["exclusions"])
+        layers["exclusion_area"] = areas[areas.area > 0]
+    tables = {table_name(name, layers): table for name, table in design.tables.items()}
+    tables |= {"summary": _summary_table(design.summary), "run": _run_table(design)}
+    return write_layers(layers, path, tables, overwrite=overwrite, inputs=design.site.sources)
+
+
+def write_layers(
+    layers: Mapping[str, GeoDataFrame],
+    path: Path,
+    tables: Mapping[str, pd.DataFrame] | None = None,
+    *,
+    overwrite: bool = False,
+    inputs: Any = (),
+) -> Path:
+    """Write any layers and tables in the same way, with their styles."""
+
+    def write(draft: Path) -> None:
+        for name, layer in layers.items():
+            attributes = flat_table(layer, RESERVED_COLUMNS)
+            _append(draft, name, GeoDataFrame(attributes, geometry=layer.geometry.array))
+        for name, table in (tables or {}).items():
+            _append(draft, name, flat_table(table, RESERVED_COLUMNS))
+        if layers:
+            _append(draft, "layer_styles", style_table(layers), FID="id")
+
+    return write_whole(path, write, overwrite=overwrite, inputs=inputs)
+
+
+def _append(path: Path, name: str, frame: pd.DataFrame, **options: str) -> None:
+    if not len(frame.columns):
+        frame = pd.DataFrame({"empty": []})
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "'crs' was not provided")
+            pyogrio.write_dataframe(
+                frame,
+                path,
+                layer=name,
+                driver="GPKG",
+                dataset_options={"VERSION": GEOPACKAGE_VERSION},
+                layer_options={"GEOMETRY_NAME": GEOMETRY_COLUMN, **options},
+            )
+    except (DataLayerError, DataSourceError) as error:  # a full disk, above all
+        raise OSError(f"layer {name}: {error}") from error
+
+
+def _summary_table(summary: Mapping[str, Any]) -> pd.DataFrame:
+    rows = [
+        (key, None, value) if isinstance(value, str) else (key, value, None)
+        for key, value in flatten(plain(summary))
+    ]
+    return pd.DataFrame(rows, columns=["key", "value", "text"]).astype({"value": float})
+
+
+def _run_table(design: Design) -> pd.DataFrame:
+    record = {
+        "format_version": FORMAT_VERSION,
+        "program_version": VERSION,
+        "study": design.study,
+        "site": design.site.name,
+        "written": datetime.now(UTC).isoformat(timespec="seconds"),
+        "seed": design.settings.solver.seed,
+        "interrupted": design.interrupted,
+        "settings": json.loads(design.settings.model_dump_json()),
+        "input_hashes": design.site.sources,
+        "bathymetry": _bathymetry_path(design),
+        "notes": list(dict.fromkeys([*design.site.notes, *design.notes])),
+        "warnings": list(dict.fromkeys([*design.site.warnings, *design.warnings])),
+        "summary": design.summary,
+        "plots": [asdict(plot) for plot in design.plots],
+        "layers": list(design.layers),
+        "tables": list(design.tables),
+        "site_layers": list(site_layers(design)),
+    }
+    values = [value if isinstance(value, str) else to_json(value) for value in record.values()]
+    return pd.DataFrame({"key": list(record), "value": values})
+
+
+def _bathymetry_path(design: Design) -> str:
+    path = getattr(design.site.bathymetry, "path", None)
+    return str(Path(path).absolute()) if path else ""

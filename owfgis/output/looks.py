@@ -1,0 +1,126 @@
+"""How each layer looks. The web map, the picture and the QGIS styles all draw from here."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from owfgis.output.figures import split_unit
+
+
+@dataclass(frozen=True)
+class Look:
+    """A symbol. Sizes are in screen pixels."""
+
+    label: str
+    colour: str
+    width: float = 1.0
+    fill: str = "#ffffff"
+    opacity: float = 0.0  # of a polygon's fill
+    dashed: bool = False
+    marker: Literal["circle", "square", "triangle", "diamond"] = "circle"
+    size: float = 7.0
+    shown: bool = True  # when the map opens
+    labelled: bool = False
+
+
+INK = "#1c2b39"
+ALARM = "#e00000"
+LAND = "#ece6d3"
+SEA = "#dcebf5"
+DEPTH_RAMP = ("#f0f8fb", "#cfe5f2", "#a9cde6", "#86b3d8")
+ARRAY_RAMP = ("#f0a000", "#e4570e", "#c2185b", "#6a1b9a", "#23185c")
+EXPORT_RAMP = ("#1a9c6b", "#00695c", "#06372f")
+
+# From the bottom of the map to the top. A layer that is not listed is drawn as "other".
+LOOKS = {
+    "land": Look("Land", "#a89f84", 0.8, LAND, 1.0),
+    "cost_zones": Look("Cost zones", "#b8962e", 0.8, "#e9c95c", 0.25),
+    "farms": Look("Wind farms", "#3d6a8c", 1.0, "#ffffff", 0.45),
+    "corridor": Look("Corridor", "#1a9c6b", 0.6, "#1a9c6b", 0.18),
+    "exclusions": Look("Exclusions", "#96595c", 0.8, "#b9787b", 0.3, size=5),
+    "boundary": Look("Boundary", "#33506b", 1.3, dashed=True),
+    "existing_cables": Look("Existing cables and pipelines", "#66717c", 1.4, dashed=True),
+    "other": Look("", "#35618f", 1.5, "#7ba3cc", 0.2),
+    "branched_cables": Look("Branched design", "#2166ac", 2.0, shown=False),
+    "ring_cables": Look("Ring design", "#1b7837", 2.0, shown=False),
+    "routes": Look("Routes", "#00695c", 3.0),
+    "export_cables": Look("Export cables", "#00695c", 3.5),
+    "array_cables": Look("Array cables", "#e4570e", 2.0),
+    "route_positions": Look("Route positions", "#00695c", size=4, shown=False),
+    "crossings": Look("Crossings", INK, 1.0, "#ffe14d", marker="diamond", size=10),
+    "substation_candidates": Look("Substation candidates", "#66717c", marker="square"),
+    "turbines": Look("Turbines", INK, 1.2),
+    "landfalls": Look("Landfalls", INK, 1.2, "#1a9c6b", marker="triangle", size=14, labelled=True),
+    "substations": Look(
+        "Substations", "#ffffff", 1.5, INK, marker="square", size=12, labelled=True
+    ),
+    "hubs": Look("Hubs", "#ffffff", 1.5, "#6a1b9a", marker="diamond", size=18),
+    "problems": Look("Problems", ALARM, 3.0, "#ffd0d0", 0.3, size=13),
+    "violations": Look("Violations", ALARM, 3.0, "#ffd0d0", 0.3, size=13),
+}
+NORMALLY_OPEN = Look("Normally open", INK, 2.0, dashed=True)
+
+# The highest loading of each class, in percent.
+LOADINGS = {
+    50.0: Look("Up to 50 %", "#2c7bb6", 2.0),
+    70.0: Look("50 to 70 %", "#1a9850", 2.5),
+    85.0: Look("70 to 85 %", "#e6ab02", 3.0),
+    100.001: Look("85 to 100 %", "#d9480f", 3.5),
+    np.inf: Look("Overloaded", "#7a0019", 5.0),
+}
+
+
+def look_of(name: str) -> Look:
+    """The symbol of a layer."""
+    if name in LOOKS:
+        return LOOKS[name]
+    return replace(LOOKS["other"], label=split_unit(name)[0], shown=not name.endswith("_cables"))
+
+
+def bottom_to_top(names: list[str]) -> list[str]:
+    """Layer names in the order of drawing."""
+    order = list(LOOKS)
+    return sorted(names, key=lambda name: order.index(name if name in LOOKS else "other"))
+
+
+def cable_looks(name: str, layer: pd.DataFrame) -> dict[str, Look]:
+    """A symbol for each cable type in a layer of cables, from the smallest to the largest."""
+    if not name.endswith("_cables") or "cable" not in layer or "load_mw" not in layer:
+        return {}
+    rating = layer["load_mw"].astype(float)
+    if "loading_percent" in layer:
+        rating = (100 * rating / layer["loading_percent"].astype(float)).fillna(rating)
+    types = rating.groupby(layer["cable"].astype(str)).max().sort_values(kind="stable").index
+    export = name.endswith("export_cables")
+    ramp, thinnest, span = (EXPORT_RAMP, 2.8, 1.4) if export else (ARRAY_RAMP[:4], 1.8, 2.0)
+    if not export and len(types) > 4:
+        ramp = ARRAY_RAMP
+    places = np.linspace(0, 1, len(types)) if len(types) > 1 else [0.4] * len(types)
+    return {
+        cable: Look(cable, _blend(ramp, place), round(thinnest + span * float(place), 1))
+        for cable, place in zip(types, places, strict=True)
+    }
+
+
+def loading_look(percent: float) -> Look:
+    """The symbol of a cable with this loading."""
+    unknown = Look("Not known", "#66717c", 2.0)
+    return next((look for most, look in LOADINGS.items() if percent <= most), unknown)
+
+
+def channels(colour: str) -> list[int]:
+    """Red, green and blue of ``#rrggbb``."""
+    return list(bytes.fromhex(colour[1:]))
+
+
+def ramp_colours(ramp: tuple[str, ...], places: np.ndarray) -> np.ndarray:
+    """Red, green and blue, along a new last axis, at places from 0 to 1 on a ramp."""
+    stops = np.linspace(0, 1, len(ramp))
+    bands = np.transpose([channels(colour) for colour in ramp])
+    return np.stack([np.interp(places, stops, band) for band in bands], axis=-1)
+
+
+def _blend(ramp: tuple[str, ...], place: float) -> str:
+    return "#" + ramp_colours(ramp, np.array(place)).round().astype(np.uint8).tobytes().hex()

@@ -1,0 +1,152 @@
+"""QGIS styles, as the ``layer_styles`` table that QGIS reads from a GeoPackage."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from owfgis.output.looks import INK, LOADINGS, Look, cable_looks, channels, look_of
+from owfgis.output.text import printable
+
+GEOMETRY_COLUMN = "geom"
+SYMBOL_TYPES = {"Point": "marker", "LineString": "line", "Polygon": "fill"}
+MM_PER_PIXEL = 25.4 / 96
+TURBINE_LABEL_SCALE = 60_000
+
+
+def style_table(layers: Mapping[str, GeoDataFrame]) -> pd.DataFrame:
+    """A default style for each layer, and for cables a second one, by loading."""
+    rows = []
+    for name, layer in layers.items():
+        kind = _symbol_type(layer)
+        rows.append(_row(name, name, _style(name, layer, kind), default=True))
+        if kind == "line" and "loading_percent" in layer:
+            rows.append(_row(name, f"{name} by loading", _loading_style(layer), default=False))
+    return pd.DataFrame(rows)
+
+
+def _row(layer: str, name: str, style: Element, *, default: bool) -> dict[str, object]:
+    return {
+        "f_table_catalog": "",
+        "f_table_schema": "",
+        "f_table_name": layer,
+        "f_geometry_column": GEOMETRY_COLUMN,
+        "styleName": name,
+        "styleQML": tostring(style, encoding="unicode"),
+        "styleSLD": "",
+        "useAsDefault": default,
+        "description": name,
+        "owner": "",
+        "ui": "",
+        "update_time": None,
+    }
+
+
+def _symbol_type(layer: GeoDataFrame) -> str:
+    kinds = layer.geom_type.dropna().str.removeprefix("Multi").map(SYMBOL_TYPES).dropna()
+    return kinds.mode().iloc[0] if len(kinds) else "marker"
+
+
+def _document(kind: str, renderer: Element) -> Element:
+    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling")
+    root.append(renderer)
+    # QGIS lists a layer of mixed geometry once for each type; the style must reach only its own.
+    SubElement(root, "layerGeometryType").text = str(list(SYMBOL_TYPES.values()).index(kind))
+    return root
+
+
+def _style(name: str, layer: GeoDataFrame, kind: str) -> Element:
+    look = look_of("exclusions" if name == "exclusion_area" else name)
+    if kind == "line" and (cables := cable_looks(name, layer)):
+        return _document(kind, _by_cable(cables, look, "normally_open" in layer))
+    renderer = Element("renderer-v2", type="singleSymbol")
+    SubElement(renderer, "symbols").append(_symbol("0", kind, look))
+    root = _document(kind, renderer)
+    if kind == "marker" and "id" in layer and (look.labelled or name == "turbines"):
+        root.set("labelsEnabled", "1")
+        root.append(_labels(bold=look.labelled))
+    return root
+
+
+def _by_cable(cables: dict[str, Look], other: Look, rings: bool) -> Element:
+    renderer = Element("renderer-v2", type="categorizedSymbol", attr="cable")
+    categories, symbols = SubElement(renderer, "categories"), SubElement(renderer, "symbols")
+    # The empty value takes any cable type that someone enters later.
+    for index, (cable, look) in enumerate([*cables.items(), ("", replace(other, colour=INK))]):
+        text = printable(cable)
+        label = text or "other"
+        SubElement(
+            categories, "category", value=text, label=label, symbol=str(index), render="true"
+        )
+        symbols.append(_symbol(str(index), "line", look, rings))
+    return renderer
+
+
+def _loading_style(layer: GeoDataFrame) -> Element:
+    renderer = Element("renderer-v2", type="graduatedSymbol", attr="loading_percent")
+    ranges, symbols = SubElement(renderer, "ranges"), SubElement(renderer, "symbols")
+    lower = 0.0
+    for index, (upper, look) in enumerate(LOADINGS.items()):
+        limits = {"lower": str(lower), "upper": str(min(upper, 1e6))}
+        SubElement(ranges, "range", limits, label=look.label, symbol=str(index), render="true")
+        symbols.append(_symbol(str(index), "line", look, "normally_open" in layer))
+        lower = upper
+    return _document("line", renderer)
+
+
+def _symbol(name: str, kind: str, look: Look, rings: bool = False) -> Element:
+    symbol = Element("symbol", name=name, type=kind, alpha="1")
+    layer = SubElement(symbol, "layer", {"class": f"Simple{kind.capitalize()}", "enabled": "1"})
+    width, stroke = f"{look.width * MM_PER_PIXEL:.2f}", "dash" if look.dashed else "solid"
+    outline = {"outline_color": _rgba(look.colour), "outline_width": width}
+    properties = {
+        "line": {"line_color": _rgba(look.colour), "line_width": width, "line_style": stroke},
+        "fill": {**outline, "outline_style": stroke, "color": _rgba(look.fill, look.opacity)},
+        "marker": {
+            **outline,
+            "name": look.marker,
+            "color": _rgba(look.fill),
+            "size": f"{look.size * MM_PER_PIXEL:.2f}",
+        },
+    }
+    layer.append(_options(properties[kind]))
+    if rings:
+        dashes = {"active": True, "type": 3, "expression": "if(normally_open, 'dot', 'solid')"}
+        defined = _options({"type": "collection", "properties": {"outlineStyle": dashes}})
+        SubElement(layer, "data_defined_properties").append(defined)
+    return symbol
+
+
+def _options(values: Mapping[str, object]) -> Element:
+    element = Element("Option", type="Map")
+    for name, value in values.items():
+        if isinstance(value, Mapping):
+            child = _options(value)
+        else:
+            kind = {bool: "bool", int: "int"}.get(type(value), "QString")
+            child = Element("Option", type=kind, value="true" if value is True else str(value))
+        child.set("name", name)
+        element.append(child)
+    return element
+
+
+def _labels(*, bold: bool) -> Element:
+    labeling = Element("labeling", type="simple")
+    settings = SubElement(labeling, "settings")
+    font = {"fontSize": "9" if bold else "7", "fontWeight": "75" if bold else "50"}
+    text = SubElement(
+        settings, "text-style", font, fieldName="id", isExpression="0", textColor=_rgba(INK)
+    )
+    text.set("textOpacity", "1")
+    halo = {"bufferDraw": "1", "bufferSize": "0.7", "bufferSizeUnits": "MM", "bufferOpacity": "1"}
+    SubElement(text, "text-buffer", halo, bufferColor=_rgba("#ffffff"))
+    SubElement(settings, "placement", placement="0", dist="2" if bold else "1", distUnits="MM")
+    scales = {"scaleVisibility": "0" if bold else "1", "scaleMax": str(TURBINE_LABEL_SCALE)}
+    SubElement(settings, "rendering", scales, scaleMin="0", drawLabels="1")
+    return labeling
+
+
+def _rgba(colour: str, opacity: float = 1.0) -> str:
+    return ",".join(str(part) for part in (*channels(colour), round(255 * opacity)))
