@@ -59,3 +59,5 @@ class ExportSettings(Section):
     """How far export circuits stay from each other."""
     approach_m: float = Field(default=500.0, gt=0)
     """Circuits converge within this distance of a platform or landfall at which they end."""
+    slack_percent: float = Field(default=0.0, ge=0, le=100)
+    """Cable added to the length along the seabed."""
