@@ -1,0 +1,132 @@
+"""The areas that no cable may enter, each with a name, so that a closed way can be explained."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import shapely
+
+from owfgis.arrays import Floats
+from owfgis.routing.costmap import CostMap
+from owfgis.settings.routing import RoutingSettings
+
+if TYPE_CHECKING:
+    from owfgis.site.model import Site
+
+TOUCH_M = 1e-4  # a line may run this far inside a closed area and still only touch it
+ON_EDGE_M = 0.04  # a structure this little inside a closed area stands on its edge
+HAIRLINE_M = 0.1  # half the width given to an exclusion that has none
+MOST_NAMED = 6
+
+
+class Closure(NamedTuple):
+    """A closed area, and the words for it in a message."""
+
+    name: str
+    area: shapely.Geometry
+
+
+def site_closures(
+    site: Site, routing: RoutingSettings, cost_map: CostMap | None, landfalls: Floats
+) -> list[Closure]:
+    """Exclusions, land, and the limits of depth, slope and survey."""
+    shore = list(_shore(site, routing, cost_map))
+    if len(landfalls) and routing.shore_approach_m:
+        approach = shapely.multipoints(landfalls).buffer(routing.shore_approach_m, quad_segs=8)
+        shore = [Closure(name, area.difference(approach)) for name, area in shore]
+    found = [*_exclusions(site, routing), *shore, *_limits(routing, cost_map)]
+    return [closure for closure in found if not closure.area.is_empty]
+
+
+def outside(boundary: shapely.Geometry, reach: shapely.Geometry) -> Closure:
+    """A frame around the boundary that reaches well beyond it and beyond ``reach``."""
+    frame = shapely.union(boundary.envelope, reach).envelope.buffer(1000, join_style="mitre")
+    return Closure("the area outside the boundary", frame.difference(boundary))
+
+
+def merge(closures: Sequence[Closure], structures: Floats) -> shapely.Geometry:
+    """All closed areas as one, drawn back just enough to free structures on an edge."""
+    blocked = shapely.union_all([shapely.Polygon(), *(closure.area for closure in closures)])
+    if blocked.is_empty:
+        return shapely.Polygon()
+    inside = structures[shapely.contains_xy(blocked, *structures.T)]
+    depths = shapely.distance(blocked.boundary, shapely.points(inside))
+    depth = depths[depths <= ON_EDGE_M].max(initial=0.0)
+    return blocked.buffer(-depth - TOUCH_M, join_style="mitre") if depth else blocked
+
+
+def interior(area: shapely.Geometry) -> shapely.Geometry:
+    """What a line must not meet if it is only to touch ``area``. Prepared for many tests."""
+    core = area.buffer(-TOUCH_M, join_style="mitre")
+    shapely.prepare(core)
+    return core
+
+
+def as_area(shape: shapely.Geometry) -> shapely.Geometry:
+    """Polygons as they are, with lines and points made just wide enough to stop a route."""
+    if shape.geom_type in ("Polygon", "MultiPolygon"):
+        return shape
+    parts = shapely.get_parts(shape)
+    thin = shapely.area(parts) == 0
+    return shapely.union_all([*parts[~thin], *shapely.buffer(parts[thin], HAIRLINE_M, quad_segs=2)])
+
+
+def names_at(closures: Sequence[Closure], place: shapely.Geometry) -> str:
+    """The closures that meet ``place``, as a phrase."""
+    names = list(dict.fromkeys(name for name, area in closures if area.intersects(place)))
+    if len(names) > MOST_NAMED:
+        names[MOST_NAMED:] = [f"{len(names) - MOST_NAMED} more"]
+    return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
+def what_closes(closures: Sequence[Closure], start: Floats, end: Floats) -> str | None:
+    """Why no line joins two points, or None if one does."""
+    blocked = shapely.union_all([shapely.Polygon(), *(closure.area for closure in closures)])
+    ends = {"start": shapely.Point(start), "end": shapely.Point(end)}
+    for label, point in ends.items():
+        if blocked.contains(point) and blocked.boundary.distance(point) > ON_EDGE_M:
+            return f"its {label} lies in {names_at(closures, point)}"
+    world = shapely.union_all([blocked.envelope, *ends.values()]).envelope.buffer(1000)
+    waters = shapely.get_parts(world.difference(blocked))
+    own = {label: waters[np.argmin(shapely.distance(waters, p))] for label, p in ends.items()}
+    if own["start"] is own["end"]:
+        return None
+    label = min(own, key=lambda label: shapely.Polygon(own[label].exterior).area)
+    return f"its {label} is shut in by {names_at(closures, own[label].exterior.buffer(TOUCH_M))}"
+
+
+def _exclusions(site: Site, routing: RoutingSettings) -> Iterator[Closure]:
+    if site.exclusions is None:
+        return
+    rows = zip(site.exclusions["name"], site.exclusions["buffer_m"], strict=True)
+    for (name, buffer_m), shape in zip(rows, site.exclusions.geometry, strict=True):
+        width = buffer_m + routing.extra_buffer_m
+        yield Closure(f"exclusion {name}", shape.buffer(width) if width else as_area(shape))
+
+
+def _shore(site: Site, routing: RoutingSettings, cost_map: CostMap | None) -> Iterator[Closure]:
+    if site.land is not None:
+        yield Closure("land", shapely.union_all(site.land.geometry))
+    if cost_map is None or cost_map.depth_m is None:
+        return
+    if site.land is None:
+        yield Closure("land (from the bathymetry)", cost_map.grid.outline(cost_map.depth_m <= 0))
+    if least := routing.min_depth_m:
+        name = f"water shallower than routing.min_depth_m = {least:g}"
+        yield Closure(name, cost_map.grid.outline(cost_map.depth_m < least))
+
+
+def _limits(routing: RoutingSettings, cost_map: CostMap | None) -> Iterator[Closure]:
+    if cost_map is None:
+        return
+    outline = cost_map.grid.outline
+    if cost_map.depth_m is not None and (deepest := routing.max_depth_m):
+        name = f"water deeper than routing.max_depth_m = {deepest:g}"
+        yield Closure(name, outline(cost_map.depth_m > deepest))
+    if cost_map.slope_deg is not None and (steepest := routing.max_slope_deg):
+        name = f"seabed steeper than routing.max_slope_deg = {steepest:g}"
+        yield Closure(name, outline(cost_map.slope_deg > steepest))
+    if routing.no_data == "closed":
+        yield Closure("the area with no data (routing.no_data = closed)", outline(cost_map.no_data))

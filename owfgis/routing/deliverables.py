@@ -1,0 +1,189 @@
+"""What a cable engineer hands on with a route: positions, crossings, profile and corridor."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame, points_from_xy
+
+from owfgis.arrays import Geometries
+from owfgis.design import Plot, Series
+from owfgis.routing.corridor import find_corridor
+from owfgis.routing.positions import events, points_along, position_list
+
+if TYPE_CHECKING:
+    from owfgis.routing.seabed import Seabed
+
+MOST_PLOTTED = 8
+PLOT_POINTS = 600
+
+
+class Deliverables(NamedTuple):
+    layers: dict[str, GeoDataFrame]
+    tables: dict[str, pd.DataFrame]
+    plots: tuple[Plot, ...]
+
+
+def route_deliverables(
+    seabed: Seabed,
+    cables: GeoDataFrame,
+    *,
+    corridor: bool = False,
+    avoid: shapely.Geometry | None = None,
+) -> Deliverables:
+    """The deliverables of cables that have ``from_id`` and ``to_id``.
+
+    Layers: ``route_positions``, ``crossings`` if there are any, and ``corridor`` on request, which
+    takes two searches a cable and keeps out of ``avoid``. With a bathymetry, also the table
+    ``route_profile`` and, for export cables, its plots.
+    """
+    if cables.empty:
+        return Deliverables({}, {}, ())
+    lines, keys = cables.geometry.to_numpy(), _keys(cables)
+    crossings = _crossings(seabed, lines, keys)
+    profiles = [_profile(seabed, line) for line in lines]
+    lists = [
+        _positions(seabed, line, key, profile, crossings[crossings["route"] == key["route"]])
+        for line, key, profile in zip(lines, keys, profiles, strict=True)
+    ]
+    table = _stacked(lists, keys)
+    points = points_from_xy(table["easting_m"], table["northing_m"])
+    layers = {"route_positions": GeoDataFrame(table, geometry=points, crs=cables.crs)}
+    if len(crossings):
+        layers["crossings"] = crossings
+    if corridor and seabed.routing.corridor_percent:
+        layers["corridor"] = _corridors(seabed, cables, avoid)
+    if seabed.site.bathymetry is None:
+        return Deliverables(layers, {}, ())
+    tables = {"route_profile": _stacked(profiles, keys).drop(columns="seabed_m").round(4)}
+    return Deliverables(layers, tables, _plots(profiles, keys) if seabed.kind == "export" else ())
+
+
+def join_deliverables(*parts: Deliverables) -> Deliverables:
+    """The deliverables of the array and of the export as one."""
+    layers: dict[str, list] = {}
+    tables: dict[str, list] = {}
+    for part in parts:
+        for frames, found in ((part.layers, layers), (part.tables, tables)):
+            for name, frame in frames.items():
+                found.setdefault(name, []).append(frame)
+    return Deliverables(
+        {name: pd.concat(frames, ignore_index=True) for name, frames in layers.items()},
+        {name: pd.concat(frames, ignore_index=True) for name, frames in tables.items()},
+        tuple(plot for part in parts for plot in part.plots),
+    )
+
+
+def _keys(cables: GeoDataFrame) -> list[dict[str, str]]:
+    """A name for each cable; parallel circuits are numbered."""
+    ends = cables[["from_id", "to_id"]].astype(str)
+    names = ends["from_id"] + " to " + ends["to_id"]
+    numbered = names + " (" + (names.groupby(names.to_numpy()).cumcount() + 1).astype(str) + ")"
+    ends.insert(0, "route", numbered.where(names.duplicated(keep=False), names))
+    return ends.to_dict("records")
+
+
+def _stacked(tables: list[pd.DataFrame], keys: list[dict[str, str]]) -> pd.DataFrame:
+    owners = pd.DataFrame(keys).iloc[np.repeat(range(len(keys)), [len(table) for table in tables])]
+    return pd.concat([owners.reset_index(drop=True), pd.concat(tables, ignore_index=True)], axis=1)
+
+
+def _crossings(seabed: Seabed, lines: Geometries, keys: list[dict[str, str]]) -> GeoDataFrame:
+    found, assets = seabed.assets.crossings(lines), seabed.site.existing_cables
+    table = pd.DataFrame(keys).iloc[found.line].reset_index(drop=True)
+    layer = GeoDataFrame(table, geometry=shapely.points(found.xy), crs=seabed.site.crs)
+    degrees = layer.geometry.to_crs(4326)
+    return layer.assign(
+        asset=[] if assets is None else assets["name"].to_numpy()[found.asset],
+        latitude=degrees.y.round(8),
+        longitude=degrees.x.round(8),
+        kp_km=np.round(found.along_m / 1000, 6),
+        angle_deg=np.round(found.angle_deg, 2),
+        depth_m=np.round(seabed.depth_at(found.xy), 2),
+        cost=seabed.routing.crossing_cost,
+    )
+
+
+def _profile(seabed: Seabed, line: shapely.LineString) -> pd.DataFrame:
+    """Depth and slope at least once a cell. The slope along the route is positive uphill."""
+    if seabed.cost_map is None or seabed.cost_map.slope_deg is None:
+        return pd.DataFrame({"kp_km": [0, line.length / 1000], "seabed_m": [0, line.length]})
+    xy = shapely.get_coordinates(
+        shapely.remove_repeated_points(line).segmentize(seabed.grid.cell_m)
+    )
+    steps, depth = np.hypot(*np.diff(xy, axis=0).T), seabed.depth_at(xy)
+    along = np.r_[0, np.cumsum(steps)]
+    climbed = np.hypot(steps, np.nan_to_num(np.diff(depth.clip(0))))
+    return pd.DataFrame(
+        {
+            "kp_km": along / 1000,
+            "depth_m": depth,
+            "slope_along_deg": -np.degrees(np.arctan(np.gradient(depth, along))),
+            "steepest_slope_deg": seabed.grid.sample(seabed.cost_map.slope_deg, xy),
+            "seabed_m": np.r_[0, np.cumsum(climbed)],
+        }
+    )
+
+
+def _positions(
+    seabed: Seabed,
+    line: shapely.LineString,
+    key: dict[str, str],
+    profile: pd.DataFrame,
+    crossings: pd.DataFrame,
+) -> pd.DataFrame:
+    happenings = events(line, list(zip(crossings["kp_km"] * 1000, crossings["asset"], strict=True)))
+    along = happenings["along_m"].to_numpy()
+    xy = points_along(line, along)
+    depth = seabed.depth_at(xy)
+    rise = np.nan_to_num(depth[[0, -1]]).clip(0) * seabed.rises(key["from_id"], key["to_id"])
+    slack = seabed.slack_percent
+    cable = np.interp(along, profile["kp_km"] * 1000, profile["seabed_m"]) * (1 + slack / 100)
+    cable += rise[0]
+    cable[-1] += rise[1]
+    table = position_list(xy, happenings, seabed.site.crs, depth)
+    return table.assign(slack_percent=slack, cable_distance_m=cable.round(2))
+
+
+def _corridors(
+    seabed: Seabed, cables: GeoDataFrame, avoid: shapely.Geometry | None
+) -> GeoDataFrame:
+    links = cables[["from_id", "to_id", "geometry"]].drop_duplicates(["from_id", "to_id"])
+    router, percent = seabed.router(avoid), seabed.routing.corridor_percent
+    closed = seabed.blocked if avoid is None else seabed.blocked.union(avoid)
+    areas = []
+    for line in links.geometry:
+        seabed.progress.update("Finding the corridor", len(areas) / len(links))
+        areas.append(find_corridor(router, line, percent, closed))
+    return links.assign(within_percent=percent, geometry=areas).reset_index(drop=True)
+
+
+def _plots(profiles: list[pd.DataFrame], keys: list[dict[str, str]]) -> tuple[Plot, ...]:
+    def curves(column: str, sign: int) -> tuple[Series, ...]:
+        found = []
+        for key, profile in list(zip(keys, profiles, strict=True))[:MOST_PLOTTED]:
+            known = profile[["kp_km", column]].dropna()
+            known = known.iloc[:: max(1, math.ceil(len(known) / PLOT_POINTS))].round(3)
+            found.append(Series(key["route"], tuple(known["kp_km"]), tuple(sign * known[column])))
+        return tuple(found)
+
+    return (
+        Plot(
+            "depth_profile",
+            "Depth along the route",
+            "KP (km)",
+            "Seabed level (m)",
+            curves("depth_m", -1),
+        ),
+        Plot(
+            "slope_profile",
+            "Slope along the route",
+            "KP (km)",
+            "Slope, uphill positive (°)",
+            curves("slope_along_deg", 1),
+        ),
+    )

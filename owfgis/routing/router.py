@@ -1,0 +1,182 @@
+"""Routes over a cost raster: search on the grid, then straighten and finish off it."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from owfgis.arrays import Bools, Floats, Geometries
+from owfgis.routing import bends
+from owfgis.routing.ants import centres, colony_route
+from owfgis.routing.crossings import END_M, Assets, Crossings
+from owfgis.routing.dijkstra import Doors, Field, Moves, find_doors, moves_within, search, trace
+from owfgis.routing.grid import Grid
+from owfgis.routing.straighten import Rules, pull_taut, relax
+from owfgis.routing.terrain import Terrain, line_costs
+from owfgis.settings.routing import RoutingSettings
+
+BEND_SHARE = 5e-5  # of a route's cost: what an alter-course must save
+LEAST_BEND_CELLS = 0.02
+REACHES = ((1_000_000, 3), (4_000_000, 2))  # up to so many cells, moves reach so far; then 1
+
+
+class Router:
+    """Finds routes on one terrain. ``hasty`` gives up the last 0.1% for many links at once."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        terrain: Terrain,
+        routing: RoutingSettings,
+        *,
+        assets: Assets | None = None,
+        seed: int = 0,
+        hasty: bool = False,
+    ) -> None:
+        self.grid, self.terrain, self.routing = grid, terrain, routing
+        self._assets, self._seed, self._hasty = assets, seed, hasty
+        self.thorough = not hasty and routing.method == "dijkstra"
+
+    def routes(
+        self,
+        start: Floats,
+        ends: Floats,
+        hints: Callable[[Bools], Sequence[shapely.LineString | None]] | None = None,
+    ) -> Geometries:
+        """The best line to each end, or None, from one search.
+
+        ``hints`` is told which ends the search reached, and may offer a line for each to be
+        relaxed as well.
+        """
+        points = self.grid.to_local(np.vstack([start, ends]))
+        find = self._by_ants if self.routing.method == "aco" else self._by_dijkstra
+        paths = find(points, find_doors(self.terrain, points))
+        offered = hints(np.array([p is not None for p in paths])) if hints else [None] * len(ends)
+        lines = np.full(len(ends), None, object)
+        for index, (path, hint) in enumerate(zip(paths, offered, strict=True)):
+            drafts = [] if path is None else [path]
+            if hint is not None:
+                drafts.append(self.grid.to_local(shapely.get_coordinates(hint)))
+            if (line := self._best(drafts)) is not None:
+                line[0], line[-1] = start, ends[index]
+                lines[index] = shapely.linestrings(line)
+        return lines
+
+    def costs(self, lines: Geometries) -> Floats:
+        """What the search minimises, for each line."""
+        return line_costs(self.terrain, self.grid, lines)
+
+    def spread(self, point: Floats, reach: int) -> Floats:
+        """The cost of reaching every cell from a point."""
+        doors = find_doors(self.terrain, self.grid.to_local(point[None]))
+        field = search(self.terrain, self._moves(reach), self._step, doors)
+        return field.cost.reshape(self.grid.shape)
+
+    @cached_property
+    def _step(self) -> float:
+        """About the cost of the cheapest move."""
+        rates = self.terrain.rate.reshape(-1)
+        rates = rates[:: rates.size // 100_000 + 1]
+        rates = rates[(rates > 0) & np.isfinite(rates)]
+        least = max(rates.min(), np.median(rates) / 1000) if rates.size else 1.0
+        return float(least) * self.grid.cell_m
+
+    def _moves(self, reach: int) -> Moves:
+        return moves_within(reach, self.grid.cell_x, self.grid.cell_y, self.grid.shape[1])
+
+    def _by_dijkstra(self, points: Floats, doors: Doors) -> list[Floats | None]:
+        reach = next((reach for cells, reach in REACHES if self.terrain.rate.size <= cells), 1)
+        moves = self._moves(min(reach, 2) if self._hasty else reach)
+        start, goals = (
+            Doors(doors.cells[:1], doors.costs[:1]),
+            Doors(doors.cells[1:], doors.costs[1:]),
+        )
+        field = search(self.terrain, moves, self._step, start, goals)
+        return [
+            self._path(moves, field, Doors(cells, costs), points[0], end)
+            for cells, costs, end in zip(*goals, points[1:], strict=True)
+        ]
+
+    def _path(
+        self, moves: Moves, field: Field, doors: Doors, start: Floats, end: Floats
+    ) -> Floats | None:
+        totals = field.cost[doors.cells] + doors.costs
+        door = totals.argmin()
+        if totals[door] == np.inf:
+            return None
+        cells = trace(moves, field, doors.cells[door], self.grid.shape[1])
+        return np.vstack([start, centres(self.terrain, cells[::-1]), end])
+
+    def _by_ants(self, points: Floats, doors: Doors) -> list[Floats | None]:
+        paths = []
+        for pair in ([0, end] for end in range(1, len(points))):
+            own = Doors(doors.cells[pair], doors.costs[pair])
+            scale = self._step * math.dist(*points[pair]) / self.grid.cell_m
+            rules = self._rules(scale, hasty=True)
+            paths.append(
+                colony_route(self.terrain, points[pair], own, rules, self.routing, self._seed)
+            )
+        return paths
+
+    def _rules(self, cost: float, *, hasty: bool) -> Rules:
+        bend_cost = max(cost * BEND_SHARE, self._step * LEAST_BEND_CELLS)
+        if hasty:
+            return Rules(4 * bend_cost, self.grid.cell_m / 10, 2)
+        return Rules(bend_cost, self.grid.cell_m / 200, 8)
+
+    def _best(self, drafts: list[Floats]) -> Floats | None:
+        """Relax each draft, and finish the cheapest that can keep the rules. In world metres."""
+        relaxed = []
+        for draft in drafts:
+            taut, cost = pull_taut(self.terrain, draft)
+            if cost < math.inf:
+                rules = self._rules(cost, hasty=self._hasty)
+                relaxed.append((*relax(self.terrain, rules, taut), rules))
+        for line, cost, rules in sorted(relaxed, key=lambda found: found[1]):
+            if (finished := self._finish(line, cost, rules)) is not None:
+                return finished
+        return None
+
+    def _finish(self, line: Floats, cost: float, rules: Rules) -> Floats | None:
+        """Bring in the crossing angle, the least leg and the turning radius."""
+        routing = self.routing
+        shaped = len(line) > 2 and routing.min_leg_m + routing.turn_radius_m > 0
+        if not shaped and not (self._assets and self._crossings(line).line.size):
+            return self.grid.to_world(line)
+        strict = rules._replace(
+            penalty=100 * (cost + self._step * (routing.min_leg_m + routing.turn_radius_m + 1)),
+            min_sine=math.sin(math.radians(routing.min_crossing_angle_deg)) - 1e-7,
+            straight_m=routing.crossing_straight_m,
+        )
+        if self._assets:
+            line = self._square_up(line, strict)
+        strict = strict._replace(min_leg_m=routing.min_leg_m, radius_m=routing.turn_radius_m)
+        for _ in range(3):
+            line, cost = relax(self.terrain, strict, line)
+            if cost < strict.penalty / 2:
+                world = self.grid.to_world(line)
+                radius = routing.turn_radius_m
+                return bends.round_corners(world, radius) if radius else world
+        return None
+
+    def _square_up(self, line: Floats, strict: Rules) -> Floats:
+        """Give each crossing that is too shallow its cheapest dog-leg."""
+        routing = self.routing
+        price = strict._replace(rounds=-1)  # no rounds: only the cost
+        angle = math.radians(min(routing.min_crossing_angle_deg + 0.5, 90))
+        straight = max(routing.crossing_straight_m, routing.min_leg_m / 2, END_M)
+        found, least = self._crossings(line), relax(self.terrain, price, line)[1]
+        for index in reversed(range(found.line.size)):  # later bends leave earlier KPs alone
+            if found.angle_deg[index] >= routing.min_crossing_angle_deg:
+                continue
+            heading = -found.asset_heading[index]  # local y points south
+            for variant in bends.dog_legs(line, found.along_m[index], heading, angle, straight):
+                if (cost := relax(self.terrain, price, variant)[1]) < least:
+                    line, least = variant, cost
+        return line
+
+    def _crossings(self, line: Floats) -> Crossings:
+        assert self._assets is not None
+        return self._assets.crossings(shapely.linestrings(self.grid.to_world(line)[None]))

@@ -1,0 +1,318 @@
+"""The seabed of a site as the planners see it: where cables may go, and what that costs."""
+
+from __future__ import annotations
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
+from threading import Lock
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+import shapely
+
+from owfgis.arrays import Bools, Floats, Geometries, Ints
+from owfgis.economics import Lay
+from owfgis.errors import InfeasibleError
+from owfgis.progress import Progress
+from owfgis.routing import closures as closed
+from owfgis.routing.closures import Closure
+from owfgis.routing.costmap import CostMap, build_cost_map, has_costs
+from owfgis.routing.crossings import ANGLE_TOLERANCE_DEG, END_M, Assets, Legs
+from owfgis.routing.grid import Grid
+from owfgis.routing.router import Router
+from owfgis.routing.terrain import build_terrain, line_costs
+from owfgis.routing.visibility import shortest_paths
+
+if TYPE_CHECKING:
+    from owfgis.equipment.cables import Cable
+    from owfgis.settings import Settings
+    from owfgis.site.model import Site
+
+LEAST_MARGIN_M = 2000.0
+MOST_HINT_CORNERS = 500  # beyond this, an exact path is too slow to serve as a second opinion
+MOST_RESCUE_CORNERS = 8000
+
+
+class Seabed:
+    """Routes and measures for array or export cables. ``cable`` puts the map in money.
+
+    ``terminals`` are route ends that are not nodes of the site. The map is made to cover them,
+    and an export cable may come ashore at them.
+    """
+
+    def __init__(
+        self,
+        site: Site,
+        settings: Settings,
+        *,
+        kind: Literal["array", "export"],
+        cable: Cable,
+        progress: Progress | None = None,
+        terminals: Floats | None = None,
+    ) -> None:
+        self.site, self.settings, self.kind, self.cable = site, settings, kind, cable
+        self.routing, self.progress = settings.routing, progress or Progress()
+        self.slack_percent = (
+            settings.array.slack_percent if kind == "array" else self.routing.export_slack_percent
+        )
+        extra = np.empty((0, 2)) if terminals is None else terminals
+        shore = np.vstack([_xy(site.landfalls), extra]) if kind == "export" else extra[:0]
+        self._nodes = np.vstack([_xy(site.turbines), _xy(site.substations), shore, extra])
+        self.level_ends = set() if site.landfalls is None else set(site.landfalls["id"])
+        self._bounds = self._reach()
+        self.cost_map: CostMap | None = None
+        if has_costs(site, self.routing):
+            self.progress.update("Making the cost map")
+            self.cost_map = build_cost_map(site, self.routing, self.grid)
+        self.closures = closed.site_closures(site, self.routing, self.cost_map, shore)
+        if kind == "array" and site.boundary is not None:
+            boundary = shapely.union_all(site.boundary.geometry)
+            self.closures = [c for c in self.closures if c.area.intersects(boundary)]
+            self.closures.append(closed.outside(boundary, shapely.box(*self._bounds)))
+        self.blocked = closed.merge(self.closures, self._nodes)
+        self._core = closed.interior(self.blocked)
+        cables = site.existing_cables
+        self._asset_lines = np.empty(0, object) if cables is None else cables.geometry.to_numpy()
+        self.assets = Assets(self._asset_lines)
+        factor = np.ones(1) if self.cost_map is None else self.cost_map.factor
+        self.min_factor = float(factor.min())
+        self.is_plain = self.min_factor == factor.max() and self._assets_in_reach.is_empty
+        self._note_skipped()
+
+    @cached_property
+    def grid(self) -> Grid:
+        return Grid.covering(self._bounds, self.routing.cell_m)
+
+    @cached_property
+    def rate(self) -> Floats:
+        """The cost of a metre in each cell, in metres of the cable on easy seabed."""
+        share = self.cable.laying_share
+        factor = np.ones(self.grid.shape) if self.cost_map is None else self.cost_map.factor
+        return ((1 - share) * (1 + self.slack_percent / 100) + share * factor).astype(np.float32)
+
+    def links(self, points: Floats, pairs: Ints) -> Geometries:
+        """The best route of each pair, from its first point to its second, or None."""
+        if self.kind == "array":
+            self.require_open_structures()
+        points, pairs = np.asarray(points, float), np.asarray(pairs, int).reshape(-1, 2)
+        return self._join(points, pairs, None, hasty=True)
+
+    def routes(self, start: Any, ends: Any, *, avoid: shapely.Geometry | None = None) -> list:
+        """The best route to each end, or None, from one search. None enters ``avoid``."""
+        points = np.array([_point(start), *map(_point, ends)])
+        pairs = np.column_stack([np.zeros(len(points) - 1, int), np.arange(1, len(points))])
+        return list(self._join(points, pairs, avoid, hasty=False))
+
+    def route(
+        self, start: Any, end: Any, *, avoid: shapely.Geometry | None = None
+    ) -> shapely.LineString:
+        """The best route between two points. If there is none, the error says why."""
+        (line,) = self.routes(start, [end], avoid=avoid)
+        if line is not None:
+            return line
+        others = (
+            []
+            if avoid is None
+            else [Closure("the room kept for other cables and structures", avoid)]
+        )
+        start, end = _point(start), _point(end)
+        reason = closed.what_closes([*self.closures, *others], start, end) or self._too_strict()
+        places = (f"({x:.0f}, {y:.0f})" for x, y in (start, end))
+        raise InfeasibleError(f"There is no route from {' to '.join(places)}: {reason}.")
+
+    def allows(self, lines: Geometries) -> Bools:
+        """Whether each line stays out of closed areas and keeps the crossing angle."""
+        lines = np.asarray(lines, object)
+        allowed = ~shapely.is_missing(lines) & ~shapely.intersects(self._core, lines)
+        if self.assets:
+            found = self.assets.crossings(lines)
+            least = self.routing.min_crossing_angle_deg - ANGLE_TOLERANCE_DEG
+            allowed[found.line[found.angle_deg < least]] = False
+        return allowed
+
+    def measure(self, lines: Geometries, *, rises: tuple[Any, Any] = (True, True)) -> Lay:
+        """What each line asks of a cable. ``rises`` says which of its ends are at structures."""
+        lines = np.asarray(lines, object)
+        length = shapely.length(lines)
+        along, laying, fixed, rise = length, length, np.zeros(len(lines)), np.zeros(len(lines))
+        if self.cost_map is not None and len(lines):
+            laying = line_costs(build_terrain(self.grid, self.cost_map.factor), self.grid, lines)
+            laying = np.where(np.isnan(length), np.nan, laying)
+            self._warn_if_off_the_map(lines)
+        if self.site.bathymetry is not None and len(lines):
+            along = length + self._climb(lines)
+            for vertex, rising in zip((0, -1), rises, strict=True):
+                xy, line = shapely.get_coordinates(
+                    shapely.get_point(lines, vertex), return_index=True
+                )
+                depth = np.nan_to_num(self.depth_at(xy)).clip(0)
+                rise += np.bincount(line, depth, len(lines)) * rising
+        if self.assets:
+            crossings = np.bincount(self.assets.crossings(lines).line, minlength=len(lines))
+            fixed = crossings * self.routing.crossing_cost
+        return Lay(length, along * (1 + self.slack_percent / 100) + rise, laying, fixed)
+
+    def rises(self, from_id: str, to_id: str) -> tuple[bool, bool]:
+        """Whether a cable climbs a structure at each of two nodes; at a landfall it does not."""
+        return from_id not in self.level_ends, to_id not in self.level_ends
+
+    def depth_at(self, xy: Floats) -> Floats:
+        """The depth on the cost map, positive down; NaN where unknown."""
+        if self.cost_map is None or self.cost_map.depth_m is None:
+            return np.full(len(xy), np.nan)
+        return self.grid.sample(self.cost_map.depth_m, xy)
+
+    def router(self, avoid: shapely.Geometry | None = None, *, hasty: bool = False) -> Router:
+        """The raster search over this seabed."""
+        core = self._with(avoid)[1]
+        assets = self._assets_in_reach.difference(
+            shapely.multipoints(self._nodes).buffer(END_M / 2)
+        )
+        crossing = self.routing.crossing_cost / (self.cable.cost_per_m or 1.0)
+        terrain = build_terrain(self.grid, self.rate, core, assets, crossing)
+        crossed = None if assets.is_empty else self.assets
+        seed = self.settings.solver.seed
+        return Router(self.grid, terrain, self.routing, assets=crossed, seed=seed, hasty=hasty)
+
+    def require_open_structures(self) -> None:
+        """Refuse a site with structures that no cable can reach, and name them."""
+        shut: dict[str, list[str]] = {}
+        for layer in (self.site.turbines, self.site.substations):
+            if layer is not None:
+                inside = layer[shapely.intersects(self._core, layer.geometry.to_numpy())]
+                for name, point in zip(inside["id"], inside.geometry, strict=True):
+                    shut.setdefault(closed.names_at(self.closures, point), []).append(name)
+        if shut:
+            listed = "; ".join(f"{', '.join(ids)} in {where}" for where, ids in shut.items())
+            raise InfeasibleError(
+                f"No cable can reach structures that stand in closed areas: {listed}. "
+                "Move them, or ease that limit or buffer."
+            )
+
+    def _join(
+        self, points: Floats, pairs: Ints, avoid: shapely.Geometry | None, *, hasty: bool
+    ) -> Geometries:
+        """Route each pair once, in a direction that does not depend on the one asked for."""
+        if not len(pairs):
+            return np.empty(0, object)
+        points, index = np.unique(points, axis=0, return_inverse=True)
+        asked = index.reshape(-1)[pairs]
+        pairs, back = np.unique(np.sort(asked, axis=1), axis=0, return_inverse=True)
+        demand = np.bincount(pairs.ravel())[pairs]
+        pairs = np.where(demand[:, :1] >= demand[:, 1:], pairs, pairs[:, ::-1])
+        blocked, core = self._with(avoid)
+        shaped = self.routing.min_leg_m + self.routing.turn_radius_m > 0
+        if self.is_plain and self.routing.method == "dijkstra" and not shaped:
+            lines = shortest_paths(blocked, core, points, pairs)
+        else:
+            lines = self._search(self.router(avoid, hasty=hasty), (blocked, core), points, pairs)
+        lines, flipped = lines[back.reshape(-1)], pairs[back.reshape(-1), 0] != asked[:, 0]
+        lines[flipped] = shapely.reverse(lines[flipped])
+        return lines
+
+    def _search(self, router: Router, walls: tuple, points: Floats, pairs: Ints) -> Geometries:
+        """One raster search for each start, for the pairs that a straight line may not serve."""
+        blocked, core = walls
+        lines = shapely.linestrings(points[pairs])
+        open_ends = ~shapely.intersects_xy(core, *points.T)[pairs].any(axis=1)
+        ideal = router.costs(lines) <= self.rate.min() * shapely.length(lines) * (1 + 1e-6)
+        todo = np.flatnonzero(open_ends & ~ideal)
+        lines[~open_ends] = None
+
+        def solve(own: Ints) -> None:
+            def hints(reached: Bools) -> Geometries:
+                offered = np.full(len(own), None, object)
+                wanted = [(~reached, MOST_RESCUE_CORNERS)]
+                if router.thorough:
+                    wanted.append((reached, MOST_HINT_CORNERS))
+                for which, corners in wanted:
+                    if which.any():
+                        with lock:
+                            offered[which] = shortest_paths(
+                                blocked, core, points, pairs[own[which]], corners
+                            )
+                return offered
+
+            lines[own] = router.routes(points[pairs[own[0], 0]], points[pairs[own, 1]], hints)
+
+        lock = Lock()  # a prepared geometry must not be used by two threads at once
+        groups = [todo[pairs[todo, 0] == start] for start in np.unique(pairs[todo, 0])]
+        pool = ThreadPoolExecutor(self.settings.solver.threads or os.cpu_count())
+        try:
+            for done, _ in enumerate(pool.map(solve, groups), 1):
+                self.progress.update("Routing over the seabed", done / len(groups))
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
+        sound = self.allows(lines) & ~shapely.intersects(core, lines) & shapely.is_simple(lines)
+        lines[~sound] = None
+        return lines
+
+    def _with(self, avoid: shapely.Geometry | None) -> tuple[shapely.Geometry, shapely.Geometry]:
+        """The closed area with ``avoid`` added, and its interior."""
+        if avoid is None or avoid.is_empty:
+            return self.blocked, self._core
+        blocked = self.blocked.union(closed.as_area(avoid))
+        return blocked, closed.interior(blocked)
+
+    def _reach(self) -> tuple[float, float, float, float]:
+        site, fenced = self.site, self.kind == "array" and self.site.boundary is not None
+        layers = [site.boundary, site.substation_candidates]
+        layers += [site.farms] if self.kind == "export" else []
+        corners = [layer.total_bounds.reshape(2, 2) for layer in layers if layer is not None]
+        xy = np.vstack([self._nodes, *corners])
+        margin = self.routing.margin_m or max(LEAST_MARGIN_M, np.ptp(xy, axis=0).max() / 4)
+        margin = LEAST_MARGIN_M / 20 if fenced else margin
+        return (*(xy.min(axis=0) - margin), *(xy.max(axis=0) + margin))
+
+    @cached_property
+    def _assets_in_reach(self) -> shapely.Geometry:
+        if not self.assets:
+            return shapely.LineString()
+        near = shapely.intersection(self._asset_lines, shapely.box(*self._bounds))
+        near = near[~shapely.is_empty(shapely.difference(near, self.blocked))]
+        parts = shapely.get_parts(near)
+        return (
+            shapely.multilinestrings(parts[shapely.length(parts) > 0])
+            if len(near)
+            else shapely.LineString()
+        )
+
+    def _climb(self, lines: Geometries) -> Floats:
+        """How much longer each line is along the seabed than in plan."""
+        legs = Legs.of(shapely.segmentize(lines, self.grid.cell_m))
+        depths = self.depth_at(legs.ends.reshape(-1, 2)).clip(0)
+        drop = np.nan_to_num(depths[1::2] - depths[::2])
+        return np.bincount(legs.owner, np.hypot(legs.lengths, drop) - legs.lengths, len(lines))
+
+    def _too_strict(self) -> str:
+        names = ["min_leg_m", "turn_radius_m"]
+        names += ["min_crossing_angle_deg", "crossing_straight_m"] if self.assets else []
+        rules = [f"routing.{n} = {v:g}" for n in names if (v := getattr(self.routing, n))]
+        kept = f" that keeps {' and '.join(rules)}" if rules else ""
+        return (
+            f"none was found on the cost map{kept}. A larger routing.margin_m or a smaller "
+            "routing.cell_m may open a way"
+        )
+
+    def _warn_if_off_the_map(self, lines: Geometries) -> None:
+        if not self.grid.box.covers(shapely.box(*shapely.total_bounds(lines))):
+            self.progress.warn(
+                "A cable leaves the cost map, and is priced there by the nearest cell. "
+                "Raise routing.margin_m."
+            )
+
+    def _note_skipped(self) -> None:
+        limits = ("min_depth_m", "max_depth_m", "max_slope_deg")
+        unused = [f"routing.{name}" for name in limits if getattr(self.routing, name)]
+        if unused and self.site.bathymetry is None:
+            self.progress.warn(f"Without a bathymetry, {' and '.join(unused)} cannot be applied.")
+
+
+def _xy(layer: Any) -> Floats:
+    return shapely.get_coordinates(None if layer is None else layer.geometry.to_numpy())
+
+
+def _point(place: Any) -> Floats:
+    """A shapely point, or a pair of coordinates."""
+    return np.array(place.coords[0] if isinstance(place, shapely.Point) else place, float)
