@@ -8,12 +8,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from owfgis.errors import InfeasibleError, InputError, OwfgisError
+from owfgis.kernel_cache import provide_cache_folder
 from owfgis.version import VERSION
 
 if TYPE_CHECKING:
     from owfgis.design import Design
     from owfgis.site.model import Site
     from owfgis.site.read import read_site
+    from owfgis.site.stored import read_design
     from owfgis.studies.plan import plan
 
 __version__ = VERSION
@@ -24,6 +26,7 @@ __all__ = [
     "OwfgisError",
     "Site",
     "plan",
+    "read_design",
     "read_site",
 ]
 
@@ -48,6 +51,7 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'owfgis' has no attribute {name!r}")
+    provide_cache_folder()
     return getattr(import_module(f"owfgis.{_HOMES[name]}"), name)
 
 

@@ -8,6 +8,7 @@ from pkgutil import iter_modules
 
 import click
 
+from owfgis.kernel_cache import provide_cache_folder
 from owfgis.version import VERSION
 
 
@@ -28,3 +29,4 @@ class Commands(click.Group):
 @click.version_option(VERSION, prog_name="owfgis")
 def main() -> None:
     """Plan the cables of offshore wind farms, from turbine to shore."""
+    provide_cache_folder()
