@@ -53,9 +53,7 @@ class Seabed:
     ) -> None:
         self.site, self.settings, self.kind, self.cable = site, settings, kind, cable
         self.routing, self.progress = settings.routing, progress or Progress()
-        self.slack_percent = (
-            settings.array.slack_percent if kind == "array" else self.routing.export_slack_percent
-        )
+        self.slack_percent = (settings.array if kind == "array" else settings.export).slack_percent
         extra = np.empty((0, 2)) if terminals is None else terminals
         shore = np.vstack([_xy(site.landfalls), extra]) if kind == "export" else extra[:0]
         self._nodes = np.vstack([_xy(site.turbines), _xy(site.substations), shore, extra])

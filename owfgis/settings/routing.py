@@ -53,8 +53,6 @@ class RoutingSettings(Section):
     """The least distance between alter-course points."""
     turn_radius_m: float = Field(default=0.0, ge=0)
     """Round every alter-course point to an arc of this radius."""
-    export_slack_percent: float = Field(default=0.0, ge=0, le=100)
-    """Cable added to the length along the seabed of export cables and of single routes."""
     corridor_percent: float = Field(default=2.0, ge=0, le=100)
     """The corridor holds all routes that cost at most this much more than the best. 0: none."""
     ants: int = Field(default=24, ge=1, le=10_000)
