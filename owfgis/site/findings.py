@@ -1,0 +1,62 @@
+"""What reading a site brings to light: problems, guesses, warnings and the files used."""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from owfgis.errors import InputError, Problem
+
+_SHAPEFILE_PARTS = (".dbf", ".prj")
+_HASHED_WHOLE_BYTES = 2**31
+
+
+@dataclass
+class Findings:
+    """Collects everything, so that all problems are reported together."""
+
+    problems: list[Problem] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    sources: dict[str, str] = field(default_factory=dict)
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Keep the problems of a step that fails, and go on after it."""
+        try:
+            yield
+        except InputError as error:
+            self.problems += error.problems
+
+    def raise_problems(self) -> None:
+        if self.problems:
+            raise InputError(*dict.fromkeys(self.problems))
+
+    def record(self, path: Path) -> None:
+        """Keep the SHA-256 of a file that was read, and of a Shapefile's other parts."""
+        files = sorted(path.iterdir()) if path.is_dir() else [path]
+        if path.suffix.lower() == ".shp":
+            files += [path.with_suffix(suffix) for suffix in _SHAPEFILE_PARTS]
+        for file in files:
+            name = str(file.absolute())
+            if name not in self.sources and file.is_file():
+                self.sources[name] = _digest(file)
+
+
+def _digest(path: Path) -> str:
+    if (size := path.stat().st_size) > _HASHED_WHOLE_BYTES:
+        return f"not hashed: {size} bytes"
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def some(names: Iterable[object], limit: int = 5) -> str:
+    """The first few names, and a count of the rest.
+
+    >>> some("ABCD", limit=2)
+    'A, B and 2 more'
+    """
+    texts = [str(name) for name in names]
+    rest = f" and {len(texts) - limit:,} more" if len(texts) > limit else ""
+    return ", ".join(texts[:limit]) + rest

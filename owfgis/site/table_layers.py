@@ -1,0 +1,188 @@
+"""Layers from CSV files and workbooks: a pair of coordinate columns, or one of WKT."""
+
+import re
+import sqlite3
+from collections.abc import Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+
+from owfgis.arrays import Bools, Floats, Geometries
+from owfgis.equipment.tables import Column, Table, read_table
+from owfgis.equipment.tables.names import plain
+from owfgis.equipment.tables.numbers import is_blank
+from owfgis.equipment.tables.table import first_of
+from owfgis.errors import InputError, Problem, did_you_mean
+from owfgis.site.angles import parse_angle
+from owfgis.site.raw import RawLayer
+from owfgis.site.schema import ID, POWER
+
+_METRES = dict.fromkeys(("m", "metres", "meters", "utm", "coord", "coordinate"), 1.0)
+_DEGREES = dict.fromkeys(("deg", "degrees", "dd", "dms", "ddm", "wgs84", "e", "n"), 1.0)
+X = Column("x", ("x", "easting", "eastings", "east", "utm x", "utm e", "point x", "e"), _METRES)
+Y = Column("y", ("y", "northing", "northings", "north", "utm y", "utm n", "point y", "n"), _METRES)
+LONGITUDE = Column("longitude", ("longitude", "lon", "long", "lng"), _DEGREES)
+LATITUDE = Column("latitude", ("latitude", "lat"), _DEGREES)
+WKT = Column("wkt", ("geometry", "geom", "wkt_geom", "the_geom", "shape"))
+_EXPECTED = (X, Y, LONGITUDE, LATITUDE, WKT, ID, POWER)
+_LONG_NAMES = {"x": "easting|rechtswert", "y": "northing|hochwert"}
+
+
+def read_table_layer(
+    path: Path, options: Mapping[str, Any], *, prefer: Sequence[str] = (), projected: bool = False
+) -> RawLayer:
+    """Read points or WKT. If both pairs are there, ``projected`` picks x and y over degrees."""
+    named = [Column(options[axis]) for axis in "xy" if axis in options]
+    table = read_table(
+        path,
+        (*named, *_EXPECTED),
+        sheet=options.get("layer"),
+        prefer=prefer,
+        encoding=options.get("encoding"),
+    )
+    if "where" in options:
+        table.frame = table.frame[_matching_rows(table, options["where"])]
+    if not named and (heading := _wkt_heading(table)):
+        geometry = _from_wkt(table, heading)
+        table.frame = table.frame.drop(columns=heading)
+        return RawLayer(table, geometry, None)
+    x, y = _coordinate_headings(table, options, projected)
+    in_degrees = bool(LONGITUDE.matches([x])) or any(map(_is_angle, table.text(x)))
+    geometry = shapely.points(_coordinates(table, x, y, in_degrees))
+    table.note(f"positions are read from the columns {x!r} and {y!r}.")
+    table.frame = table.frame.drop(columns=[x, y])
+    return RawLayer(table, geometry, None, in_degrees)
+
+
+def heading_named(table: Table, name: str) -> str:
+    """The column that the project file names."""
+    if found := Column(name).matches(table.columns):
+        return found[0]
+    message = f"There is no column {name!r}."
+    raise InputError(table.problem(message, did_you_mean(name, table.columns)))
+
+
+def _wkt_heading(table: Table) -> str | None:
+    headings = WKT.matches(table.columns)
+    return next((name for name in headings if "(" in "".join(table.text(name)[:5])), None)
+
+
+def _from_wkt(table: Table, heading: str) -> Geometries:
+    geometry = shapely.from_wkt(table.text(heading), on_invalid="ignore")
+    rows = table.frame.index[shapely.is_missing(geometry)]
+    if problems := [table.problem(f"{heading} is not WKT.", "Export it again.", r) for r in rows]:
+        raise InputError(*first_of(problems))
+    return geometry
+
+
+def _coordinate_headings(
+    table: Table, options: Mapping[str, Any], projected: bool
+) -> tuple[str, str]:
+    if "x" in options and "y" in options:
+        return heading_named(table, options["x"]), heading_named(table, options["y"])
+    pairs = [(X, Y), (LONGITUDE, LATITUDE)]
+    for pair in pairs if projected else reversed(pairs):
+        x, y = (_axis_heading(table, column) for column in pair)
+        if x and y:
+            return x, y
+    message = f"There are no coordinate columns among {table.listing()}."
+    fix = 'Call them x and y, or longitude and latitude; or set x = "..." and y = "...".'
+    raise InputError(table.problem(message, fix))
+
+
+def _axis_heading(table: Table, column: Column) -> str | None:
+    if column.matches(table.columns):
+        return Table(table.frame, table.file, table.layer).find(column)  # one note tells of both
+    word = _LONG_NAMES.get(column.name, column.name)
+    found = [name for name in table.columns if re.search(word, plain(name))]
+    return found[0] if len(found) == 1 else None
+
+
+def _is_angle(text: str) -> bool:
+    return bool(re.search(r"[°º˚]|\d\s*[NSEW]$|^[NSEW]\s*\d", text))
+
+
+def _coordinates(table: Table, x: str, y: str, in_degrees: bool) -> Floats:
+    problems: list[Problem] = []
+    columns = []
+    for heading, letters, limit in ((x, "EW", 360), (y, "NS", 90)):
+        blank = table.frame.index[[is_blank(cell) for cell in table.frame[heading]]]
+        fix = "Fill it in, or delete the row."
+        problems += first_of([table.problem(f"{heading} is empty.", fix, row) for row in blank])
+        try:
+            is_small = all(re.fullmatch(r"-?\d{1,3}[.,]\d+", text) for text in table.text(heading))
+            columns.append(
+                _angles(table, heading, letters, limit)
+                if in_degrees
+                else table.numbers(heading, Column(heading, units={"m": 1.0}, small=is_small))
+            )
+        except InputError as error:
+            problems += error.problems
+    if problems:
+        raise InputError(*problems)
+    return np.column_stack(columns)
+
+
+def _angles(table: Table, heading: str, letters: str, limit: float) -> Floats:
+    values, problems = [], []
+    for row, text in zip(table.frame.index, table.text(heading), strict=True):
+        try:
+            value, letter = _angle(text)
+        except ValueError:
+            fix = "Write decimal degrees, or a form such as 51° 41' 18.2\" N."
+            problems.append(table.problem(f"{heading} is {text!r}, not an angle.", fix, row))
+            continue
+        if letter not in letters or abs(value) > limit:
+            what = "longitude" if letters == "EW" else "latitude"
+            fix = "Check whether the columns are swapped; call them x and y if they hold metres."
+            problems.append(table.problem(f"{heading} is {text!r}, not a {what}.", fix, row))
+        values.append(value)
+    if problems:
+        raise InputError(*first_of(problems))
+    return np.array(values)
+
+
+def _angle(text: str) -> tuple[float, str]:
+    if is_blank(text):
+        return np.nan, ""
+    if re.fullmatch(r"[+-]?\d*[.,]?\d+([eE][+-]?\d+)?", text):
+        return float(text.replace(",", ".")), ""
+    return parse_angle(text.lstrip("'"))
+
+
+def _matching_rows(table: Table, where: str) -> Bools:
+    quoted = ['"{}" NUMERIC'.format(name.replace('"', '""')) for name in table.columns]
+    rows = zip(
+        *([text or None for text in table.text(name)] for name in table.columns), strict=True
+    )
+    try:
+        with closing(sqlite3.connect(":memory:")) as database:
+            database.execute(f"CREATE TABLE cells ({', '.join(quoted)})")
+            database.executemany(f"INSERT INTO cells VALUES ({','.join('?' * len(quoted))})", rows)
+            found = database.execute(f"SELECT ({where}) IS TRUE FROM cells ORDER BY rowid")
+            keep = np.array([row[0] for row in found], dtype=bool)
+    except sqlite3.Error as error:
+        raise bad_filter(table, where, error) from None
+    if not keep.any():
+        raise empty_filter(table, where)
+    return keep
+
+
+def bad_filter(table: Table, where: str, error: Exception) -> InputError:
+    """The error for a ``where`` that is not valid."""
+    fix = f"Write it as in QGIS, with text in single quotes. The fields are {table.listing()}."
+    return InputError(table.problem(f"The filter {where!r} fails: {error}.", fix))
+
+
+def empty_filter(table: Table, where: str) -> InputError:
+    """The error for a ``where`` that picks nothing, with the values that it could pick."""
+    fix = f"The fields are {table.listing()}."
+    for name in table.columns:
+        if re.search(rf"\b{re.escape(name)}\b", where, re.IGNORECASE):
+            values = sorted(set(table.text(name)) - {""})
+            fix = f"{name} holds: {', '.join(values[:25])}{', ...' * (len(values) > 25)}."
+            break
+    return InputError(table.problem(f"The filter {where!r} matches nothing.", fix))

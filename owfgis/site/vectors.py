@@ -1,0 +1,182 @@
+"""Layers from vector files."""
+
+import warnings
+from collections.abc import Mapping
+from pathlib import Path, PurePosixPath
+from typing import Any, NamedTuple
+
+import pandas as pd
+import pyogrio
+from geopandas import GeoDataFrame
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from owfgis.equipment.tables import Table
+from owfgis.equipment.tables.cells import check_archive
+from owfgis.equipment.tables.text import check_file
+from owfgis.errors import InputError, Problem, did_you_mean
+from owfgis.site.crs import parse_crs, settle_crs
+from owfgis.site.limits import MAX_FEATURES, MAX_VECTOR_MB
+from owfgis.site.raw import RawLayer
+from owfgis.site.schema import LayerKind
+from owfgis.site.table_layers import bad_filter, empty_filter, read_table_layer
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls")
+_VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".kml", ".fgb", ".gml", ".dxf", ".tab")
+_FORMATS = "GeoPackage, Shapefile, GeoJSON, KML, KMZ, FileGDB, CSV or Excel"
+_READ_ERRORS = (DataSourceError, DataLayerError, ValueError, UnicodeError)
+_KML_FIELDS = "timestamp begin end altitudeMode tessellate extrude visibility drawOrder icon"
+
+
+class StoredLayer(NamedTuple):
+    """A layer that a file offers."""
+
+    name: str
+    dataset: str  # as GDAL opens it
+    geometry_type: str
+
+
+def read_layer(
+    path: str | Path, layer: str | None = None, *, where: str | None = None, crs: Any = None
+) -> GeoDataFrame:
+    """One layer as it is stored, in its own CRS. ``crs`` serves a layer that has none."""
+    options = {key: value for key, value in (("layer", layer), ("where", where)) if value}
+    raw = read_raw(Path(path), options, fallback_crs=crs)
+    raw.crs = settle_crs(raw, parse_crs(crs))
+    return raw.to_frame()
+
+
+def read_raw(
+    path: Path, options: Mapping[str, Any], kind: LayerKind | None = None, fallback_crs: Any = None
+) -> RawLayer:
+    """One layer of any file. ``options`` are those of an entry in the ``[layers]`` table."""
+    stated = parse_crs(options.get("crs"))
+    if path.suffix.lower() in TABLE_SUFFIXES:
+        crs = stated or parse_crs(fallback_crs)
+        prefer = (kind.name, *kind.aliases) if kind else ()
+        raw = read_table_layer(
+            path, options, prefer=prefer, projected=bool(crs and crs.is_projected)
+        )
+    else:
+        stored = _choose(list_layers(path), options.get("layer"), kind, path)
+        raw = read_stored(path, stored, options)
+    if stated is not None and not (raw.in_degrees and stated.is_projected):
+        if raw.crs is not None and not raw.crs.equals(stated, ignore_axis_order=True):
+            raw.table.note(f"read as {stated.name}, as told, though it says {raw.crs.name}.")
+        raw.crs = stated
+    raw.fields = {name: options[name] for name in (kind.fields if kind else ()) if name in options}
+    return raw
+
+
+def list_layers(path: Path) -> list[StoredLayer]:
+    """The layers with geometry in a file, a zip file or a FileGDB folder."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            return [
+                StoredLayer(name, dataset, geometry_type)
+                for dataset in _datasets(path)
+                for name, geometry_type in pyogrio.list_layers(dataset)
+                if geometry_type is not None
+            ]
+    except _READ_ERRORS:
+        message = f"The file is damaged, or is not {_FORMATS}."
+        raise InputError(Problem(message, "Export it again from your GIS.", str(path))) from None
+
+
+def read_stored(path: Path, stored: StoredLayer, options: Mapping[str, Any]) -> RawLayer:
+    """Read one of the layers that ``list_layers`` gave."""
+    where = options.get("where")
+    try:
+        raw = _read(path, stored, where, options.get("encoding"))
+    except _READ_ERRORS as error:
+        if where is not None:
+            everything = read_stored(path, stored, {**options, "where": None})
+            raise bad_filter(everything.table, where, error) from None
+        message = f"The layer cannot be read: {error}."
+        raise InputError(Problem(message, "Export it again.", str(path), stored.name)) from None
+    if len(raw.table) > MAX_FEATURES:
+        message = f"The layer is over the limit of {MAX_FEATURES:,} features."
+        raise InputError(raw.table.problem(message, "Clip it to the site, or add a where filter."))
+    if where is not None and len(raw.table) == 0:
+        raise empty_filter(read_stored(path, stored, {**options, "where": None}).table, where)
+    return raw
+
+
+def _read(path: Path, stored: StoredLayer, where: str | None, encoding: str | None) -> RawLayer:
+    with warnings.catch_warnings(action="ignore"):
+        frame = pyogrio.read_dataframe(
+            stored.dataset,
+            layer=stored.name,
+            where=where,
+            encoding=encoding,
+            force_2d=True,
+            fid_as_index=True,
+            max_features=MAX_FEATURES + 1,
+            on_invalid="fix",
+        )
+        key = pyogrio.read_info(stored.dataset, layer=stored.name)["fid_column"]
+    if key.lower() == "id" and key not in frame:  # a GeoPackage's key is not among its fields
+        frame[key] = frame.index
+    if path.suffix.lower() in (".kml", ".kmz"):
+        frame = frame.drop(columns=_KML_FIELDS.split(), errors="ignore").dropna(axis=1, how="all")
+        if "Name" in frame:  # a placemark's id is its XML anchor
+            frame = frame.drop(columns="id", errors="ignore")
+    if not isinstance(frame, GeoDataFrame) or frame.active_geometry_name is None:
+        frame = GeoDataFrame(frame, geometry=[None] * len(frame))
+    return RawLayer.from_frame(frame, str(path), stored.name)
+
+
+def _datasets(path: Path) -> list[str]:
+    suffix = path.suffix.lower()
+    if suffix == ".gdb" and path.is_dir():
+        return [str(path.absolute())]
+    check_file(path, MAX_VECTOR_MB)
+    if suffix == ".zip":
+        return [f"/vsizip/{{{path.absolute()}}}/{name}" for name in _zipped(path)]
+    if suffix == ".kmz":
+        check_archive(path)
+    elif suffix == ".shp":
+        _check_shapefile(path)
+    elif suffix not in _VECTOR_SUFFIXES:
+        message = f"Layers cannot be read from a {suffix or 'nameless'} file."
+        raise InputError(Problem(message, f"Use {_FORMATS}.", str(path)))
+    return [str(path.absolute())]
+
+
+def _zipped(path: Path) -> list[str]:
+    members = [PurePosixPath(name) for name in check_archive(path) if "__MACOSX" not in name]
+    files = [member for member in members if member.suffix.lower() in _VECTOR_SUFFIXES]
+    folders = {member.parent for member in members if member.parent.suffix.lower() == ".gdb"}
+    return [str(member) for member in (*files, *sorted(folders))]
+
+
+def _check_shapefile(path: Path) -> None:
+    for suffix in (".shx", ".dbf"):
+        if not any(path.with_suffix(form).exists() for form in (suffix, suffix.upper())):
+            message = f"The Shapefile's {suffix} part is missing."
+            raise InputError(Problem(message, "Keep all its files together.", str(path)))
+
+
+def _choose(
+    layers: list[StoredLayer], name: str | None, kind: LayerKind | None, path: Path
+) -> StoredLayer:
+    names = [layer.name for layer in layers]
+    table = Table(pd.DataFrame(), str(path))
+    if not layers:
+        raise InputError(table.problem("The file has no layer with geometry.", "Check the path."))
+    if name is not None:
+        found = [layer for layer in layers if layer.name == name]
+        found = found or [layer for layer in layers if layer.name.casefold() == name.casefold()]
+        if not found:
+            raise InputError(
+                table.problem(f"There is no layer {name!r}.", did_you_mean(name, names))
+            )
+    elif len(layers) > 1 and kind is not None:
+        found = [layer for layer in layers if layer.name == kind.name]
+        found = found or [layer for layer in layers if kind.is_called(layer.name)]
+    else:
+        found = layers
+    if len(found) != 1:
+        message = f"The file has several layers: {', '.join(names)}."
+        fix = f'Name one in the project file: {{path = "{path.name}", layer = "{names[0]}"}}.'
+        raise InputError(table.problem(message, fix))
+    return found[0]
