@@ -8,7 +8,7 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from owfgis.output.text import to_json
-from owfgis.site.stored import SITE_LAYERS
+from owfgis.site.schema import KINDS
 
 if TYPE_CHECKING:
     from owfgis.design import Design
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def site_layers(design: Design) -> dict[str, GeoDataFrame]:
     """The layers that the design's site has."""
-    layers = {name: getattr(design.site, name) for name in SITE_LAYERS}
+    layers = {name: getattr(design.site, name) for name in KINDS}
     return {name: layer for name, layer in layers.items() if layer is not None}
 
 
@@ -76,3 +76,11 @@ def _as_text(value: Any) -> str | None:
     if pd.isna(value):
         return None
     return str(value).encode(errors="backslashreplace").decode()
+
+
+def remarks(design: Design) -> tuple[list[str], list[str]]:
+    """The warnings and the notes, from reading the site and from the study."""
+    return (
+        list(dict.fromkeys([*design.site.warnings, *design.warnings])),
+        list(dict.fromkeys([*design.site.notes, *design.notes])),
+    )

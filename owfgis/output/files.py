@@ -91,6 +91,13 @@ def write_whole(
     return spare
 
 
+def write_bytes(
+    path: Path, data: bytes, *, overwrite: bool, inputs: Iterable[str | Path] = ()
+) -> Path:
+    """``write_whole`` for content that is ready."""
+    return write_whole(path, lambda to: to.write_bytes(data), overwrite=overwrite, inputs=inputs)
+
+
 def _has_journal(path: Path) -> bool:
     return any(Path(f"{path}{ending}").exists() for ending in JOURNALS)
 

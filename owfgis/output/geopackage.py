@@ -15,7 +15,7 @@ import pyogrio
 from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from owfgis.output.contents import all_layers, buffered_exclusions, flat_table, site_layers
+from owfgis.output.contents import all_layers, buffered_exclusions, flat_table, remarks, site_layers
 from owfgis.output.figures import flatten
 from owfgis.output.files import write_whole
 from owfgis.output.styles import GEOMETRY_COLUMN, style_table
@@ -90,29 +90,26 @@ def _summary_table(summary: Mapping[str, Any]) -> pd.DataFrame:
 
 
 def _run_table(design: Design) -> pd.DataFrame:
+    cautions, notes = remarks(design)
     record = {
         "format_version": FORMAT_VERSION,
         "program_version": VERSION,
         "study": design.study,
         "site": design.site.name,
+        "crs": design.site.crs.to_wkt() if design.site.crs else "",
         "written": datetime.now(UTC).isoformat(timespec="seconds"),
         "seed": design.settings.solver.seed,
         "interrupted": design.interrupted,
         "settings": json.loads(design.settings.model_dump_json()),
         "input_hashes": design.site.sources,
-        "bathymetry": _bathymetry_path(design),
-        "notes": list(dict.fromkeys([*design.site.notes, *design.notes])),
-        "warnings": list(dict.fromkeys([*design.site.warnings, *design.warnings])),
+        "bathymetry": str(design.site.bathymetry.path) if design.site.bathymetry else "",
+        "notes": notes,
+        "warnings": cautions,
         "summary": design.summary,
         "plots": [asdict(plot) for plot in design.plots],
         "layers": list(design.layers),
         "tables": list(design.tables),
-        "site_layers": list(site_layers(design)),
+        "site_layers": {name: list(layer) for name, layer in site_layers(design).items()},
     }
     values = [value if isinstance(value, str) else to_json(value) for value in record.values()]
     return pd.DataFrame({"key": list(record), "value": values})
-
-
-def _bathymetry_path(design: Design) -> str:
-    path = getattr(design.site.bathymetry, "path", None)
-    return str(Path(path).absolute()) if path else ""

@@ -56,3 +56,13 @@ def plain(value: Any) -> Any:
 def to_json(value: Any, *, indent: int | None = None) -> str:
     """Strict JSON in ASCII."""
     return json.dumps(plain(value), indent=indent, allow_nan=False)
+
+
+def script_json(value: Any) -> str:
+    r"""JSON that cannot end the ``<script>`` element in which it stands.
+
+    >>> print(script_json("</script>"))
+    "\u003c/script>"
+    """
+    text = json.dumps(plain(value), separators=(",", ":"), allow_nan=False)
+    return text.replace("<", "\\u003c")

@@ -113,8 +113,11 @@ class Run:
         for name in self._products:
             FORMATS[name].load()
 
-    def deliver(self, design: Design, *, status: int = 0) -> None:
-        """Write every output that was asked for, print the summary, and exit with ``status``."""
+    def deliver(self, design: Design, *, status: int = 0, stored: bool = False) -> None:
+        """Write every output that was asked for, print the summary, and exit with ``status``.
+
+        A ``stored`` design is from an earlier run, whose interruption is not this one's.
+        """
         self._repeat(design)
         failures = []
         with _handling(signal.SIGINT, signal.SIG_IGN):
@@ -130,7 +133,7 @@ class Run:
         self.report(design.summary, title=title, currency=design.settings.economics.currency)
         for failure in failures:
             self.listener.error(str(failure), getattr(failure, "problems", ()))
-        if design.interrupted:
+        if design.interrupted and not stored:
             status = INTERRUPTED
         if status := status or max((failure.exit_status for failure in failures), default=0):
             raise click.exceptions.Exit(status)

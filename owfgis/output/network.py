@@ -1,0 +1,105 @@
+"""The array as tables of buses and lines, with the column names that pandapower uses."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import pandas as pd
+from geopandas import GeoDataFrame
+
+from owfgis.equipment.catalogue import array_catalogue
+from owfgis.errors import InputError, Problem
+from owfgis.output.contents import all_layers
+from owfgis.output.tables import write_csv_files
+
+if TYPE_CHECKING:
+    from owfgis.design import Design
+
+PARAMETERS = {
+    "resistance_ohm_per_km": "r_ohm_per_km",
+    "reactance_ohm_per_km": "x_ohm_per_km",
+    "capacitance_nf_per_km": "c_nf_per_km",
+}
+NUMBERS = ["voltage_kv", "ampacity_a", "capacity_mw", "cost_per_m", "cross_section_mm2"]
+
+
+class Array(NamedTuple):
+    """The collector network. ``types`` has the catalogue's rows that are used, by name."""
+
+    turbines: GeoDataFrame
+    substations: GeoDataFrame
+    cables: GeoDataFrame
+    types: pd.DataFrame
+
+
+def array_of(design: Design, path: Path) -> Array:
+    """The design's array, for writing to ``path``. An InputError if it has none."""
+    layers = all_layers(design)
+    if not {"turbines", "substations", "array_cables"} <= layers.keys():
+        raise InputError(Problem("This result has no array cables to write.", file=str(path)))
+    cables = layers["array_cables"]
+    catalogue = design.tables.get("catalogue")
+    if catalogue is None:
+        catalogue = pd.DataFrame(map(asdict, array_catalogue(design.settings.array)))
+    types = catalogue.set_index("name").reindex(columns=[*NUMBERS, *PARAMETERS]).astype(float)
+    ids = {*layers["turbines"]["id"], *layers["substations"]["id"]}
+    unknown = {*cables["cable"]} - {*types.index} | {*cables["from_id"], *cables["to_id"]} - ids
+    if unknown:
+        names = ", ".join(sorted(map(str, unknown)))
+        message = f"The array names cable types or ends that are not known: {names}."
+        raise InputError(Problem(message, file=str(path)))
+    used = types[types.index.isin(cables["cable"])]
+    return Array(layers["turbines"], layers["substations"], cables, used)
+
+
+def write_network(design: Design, path: Path, *, overwrite: bool = False) -> Path:
+    """Write ``buses.csv`` and ``lines.csv`` in the folder ``path``."""
+    array = array_of(design, path)
+    needed = array.types[["voltage_kv", *PARAMETERS]]
+    if missing := ", ".join(needed.columns[needed.isna().any()]):
+        warnings.warn(
+            f"The cable catalogue has no {missing}. Fill the gaps in {path} before a power flow.",
+            stacklevel=2,
+        )
+    buses = _buses(array)
+    tables = {"buses": buses, "lines": _lines(array, buses.set_index("name")["bus"])}
+    return write_csv_files(tables, path, design.site.sources, overwrite=overwrite)
+
+
+def _buses(array: Array) -> pd.DataFrame:
+    turbines, substations = array.turbines, array.substations
+    points = pd.concat([substations.geometry, turbines.geometry])
+    power = turbines[turbines.columns.intersection(["power_mw", "limit_mw"])].min(axis=1)
+    return pd.DataFrame(
+        {
+            "bus": range(len(points)),
+            "name": [*substations["id"], *turbines["id"]],
+            "vn_kv": array.types["voltage_kv"].max(),
+            "kind": ["substation"] * len(substations) + ["turbine"] * len(turbines),
+            "p_mw": [0.0] * len(substations) + power.tolist(),
+            "x": points.x.to_numpy(),
+            "y": points.y.to_numpy(),
+        }
+    )
+
+
+def _lines(array: Array, bus_of: pd.Series) -> pd.DataFrame:
+    cables = array.cables.reset_index(drop=True)
+    types = array.types.loc[cables["cable"]].reset_index(drop=True)
+    rated_ka = types["capacity_mw"] / (math.sqrt(3) * types["voltage_kv"])
+    return pd.DataFrame(
+        {
+            "name": cables["from_id"] + "-" + cables["to_id"],
+            "from_bus": cables["from_id"].map(bus_of),
+            "to_bus": cables["to_id"].map(bus_of),
+            "length_km": cables["cable_length_m"] / 1000,
+            **{theirs: types[ours] for ours, theirs in PARAMETERS.items()},
+            "max_i_ka": (types["ampacity_a"] / 1000).fillna(rated_ka),
+            "in_service": cables["normally_open"].ne(1) if "normally_open" in cables else True,
+            "cable": cables["cable"],
+        }
+    )

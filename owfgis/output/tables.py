@@ -1,0 +1,190 @@
+"""The tables that people hand on: schedule, bill of materials, route positions, assumptions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from geopandas import GeoDataFrame
+
+from owfgis.output.contents import all_layers, flat_table, remarks
+from owfgis.output.figures import flatten, format_value, split_unit
+from owfgis.output.files import check_destinations, write_bytes
+from owfgis.output.text import csv_cell, plain, to_json
+from owfgis.site.stored import table_name
+from owfgis.version import VERSION
+
+if TYPE_CHECKING:
+    from owfgis.design import Design
+
+SYSTEMS = {"array": "array_cables", "export": "export_cables"}
+HEADLINES = {
+    "array.gap": "Array optimality gap",
+    "array.capex": "Array capex",
+    "array.length_m": "Array length",
+    "export.capex": "Export capex",
+    "export.length_m": "Export length",
+    "capex": "Capex",
+    "length_m": "Length",
+}
+BILL_COLUMNS = ["system", "item", "count", "cable_length_m", "capex"]
+
+
+def report_tables(design: Design) -> dict[str, pd.DataFrame]:
+    """Every table of a design, in the order in which a reader wants them."""
+    tables = {
+        "summary": summary_table(design),
+        "cable_schedule": cable_schedule(design),
+        "bill_of_materials": bill_of_materials(design),
+    }
+    if design.array_cables is not None:
+        tables["array_positions"] = vertex_list(design.array_cables)
+    layers = all_layers(design)
+    for name in (*design.layers, "turbines", "substations", "landfalls"):
+        if name in layers and name not in SYSTEMS.values():
+            tables[name] = _attributes(layers[name])
+    for name, table in design.tables.items():
+        if name != "equipment":
+            tables[table_name(name, tables)] = flat_table(table)
+    tables |= {"assumptions": assumptions(design), "run": run_record(design)}
+    return {name: table for name, table in tables.items() if not table.empty}
+
+
+def headlines(design: Design) -> list[tuple[str, str]]:
+    """The few figures that a reader looks for first, as labels and text."""
+    currency = design.settings.economics.currency
+    figures = dict(flatten(plain(design.summary)))
+    found = []
+    if (turbines := design.site.turbines) is not None:
+        power = format_value("power_mw", float(turbines["power_mw"].sum()))
+        found.append((f"{len(turbines)} turbine{'s' * (len(turbines) != 1)}", power))
+    for key, label in HEADLINES.items():
+        if figures.get(key) is not None:
+            found.append((label, format_value(key.rpartition(".")[2], figures[key], currency)))
+    return found
+
+
+def summary_table(design: Design) -> pd.DataFrame:
+    """Each figure of the summary under its dotted key."""
+    currency = design.settings.economics.currency
+    figures = dict(flatten(plain(design.summary)))
+    rows = []
+    for key, value in figures.items():
+        parent, _, name = key.rpartition(".")
+        unit = split_unit(name, currency)[1] or split_unit(parent.split(".")[-1], currency)[1]
+        if name in ("objective", "bound") and figures.get(f"{parent}.minimised") == "length":
+            unit = "m"
+        rows.append((key, value, "" if isinstance(value, str) else unit))
+    return pd.DataFrame(rows, columns=["figure", "value", "unit"], dtype=object)
+
+
+def cable_schedule(design: Design) -> pd.DataFrame:
+    """One row for each array and export cable."""
+    parts = [
+        flat_table(design.layers[name], ("system",)).assign(system=system)
+        for system, name in SYSTEMS.items()
+        if name in design.layers and len(design.layers[name])
+    ]
+    if not parts:
+        return pd.DataFrame()
+    schedule = pd.concat([part.dropna(axis=1, how="all") for part in parts], ignore_index=True)
+    return schedule[["system", *schedule.columns.drop("system")]]
+
+
+def bill_of_materials(design: Design) -> pd.DataFrame:
+    """The number, length and installed price of each cable type, then other equipment."""
+    rows: list[tuple[Any, ...]] = []
+    for system, name in SYSTEMS.items():
+        if name not in design.layers:
+            continue
+        cables = design.layers[name].reindex(
+            columns=["cable", "load_mw", "cable_length_m", "capex"]
+        )
+        for cable, laid in cables.sort_values("load_mw").groupby("cable", sort=False, dropna=False):
+            sums = laid[["cable_length_m", "capex"]].astype(float).sum(min_count=1)
+            rows.append((system, cable, len(laid), *sums))
+    for item in design.tables.get("equipment", pd.DataFrame()).to_dict("records"):
+        counted = item.get("unit") in (None, "", "each", "pcs")
+        name = item["item"] if counted else f"{item['item']}, {item['quantity']:g} {item['unit']}"
+        rows.append(("equipment", name, item["quantity"] if counted else 1, np.nan, item["capex"]))
+    return pd.DataFrame(rows, columns=BILL_COLUMNS)
+
+
+def vertex_list(cables: GeoDataFrame) -> pd.DataFrame:
+    """The ends and bends of each cable, with the distance from its start."""
+    xy, owner = shapely.get_coordinates(cables.geometry.array, return_index=True)
+    steps = np.hypot(*np.diff(xy, axis=0, prepend=xy[:1]).T)
+    steps[np.diff(owner, prepend=-1) != 0] = 0.0
+    rows = cables[["from_id", "to_id"]].iloc[owner].reset_index(drop=True)
+    rows["kp_km"] = pd.Series(steps).groupby(owner).cumsum() / 1000
+    return _attributes(GeoDataFrame(rows, geometry=shapely.points(xy), crs=cables.crs))
+
+
+def _attributes(layer: GeoDataFrame) -> pd.DataFrame:
+    """A layer's fields and, for points, their coordinates."""
+    table = flat_table(layer)
+    if not (layer.geom_type == "Point").all() or layer.crs is None or "latitude" in table:
+        return table
+    points = layer.geometry.reset_index(drop=True)
+    degrees = points.to_crs(4326)
+    return table.assign(
+        easting_m=points.x, northing_m=points.y, latitude=degrees.y, longitude=degrees.x
+    )
+
+
+def assumptions(design: Design) -> pd.DataFrame:
+    """Every setting in force, with its meaning, and whether it is the default."""
+    rows = []
+    for section_name, section in design.settings:
+        usual = type(section)()
+        for name, value in section.model_dump(mode="json").items():
+            changed = getattr(section, name) != getattr(usual, name)
+            meaning = " ".join((type(section).model_fields[name].description or "").split())
+            shown = to_json(value) if isinstance(value, list | dict) else value
+            source = "given" if changed else "default"
+            rows.append((f"{section_name}.{name}", shown, source, meaning.replace("`", "")))
+    return pd.DataFrame(rows, columns=["setting", "value", "source", "meaning"], dtype=object)
+
+
+def run_record(design: Design) -> pd.DataFrame:
+    """What the result was made from, and what was said on the way."""
+    warnings, notes = remarks(design)
+    crs = design.site.crs
+    rows = [
+        ("site", design.site.name),
+        ("study", design.study),
+        ("program", f"owfgis {VERSION}"),
+        ("crs", f"{crs.name} ({crs.to_string()})" if crs else "unknown"),
+        *([("interrupted", "yes")] if design.interrupted else []),
+        *(("input", f"{Path(p).name}, SHA-256 {sha}") for p, sha in design.site.sources.items()),
+        *(("warning", text) for text in warnings),
+        *(("note", text) for text in notes),
+    ]
+    return pd.DataFrame(rows, columns=["key", "value"])
+
+
+def write_tables(design: Design, path: Path, *, overwrite: bool = False) -> Path:
+    """Write each table as a CSV file in the folder ``path``."""
+    return write_csv_files(report_tables(design), path, design.site.sources, overwrite=overwrite)
+
+
+def write_csv_files(
+    tables: Mapping[str, pd.DataFrame], folder: Path, inputs: Iterable[Any], *, overwrite: bool
+) -> Path:
+    """Write UTF-8 with the mark by which Excel knows it. No text can run as a formula."""
+    paths = [folder / f"{name}.csv" for name in tables]
+    check_destinations([(path, [".csv"]) for path in paths], inputs=inputs, overwrite=overwrite)
+    for path, table in zip(paths, tables.values(), strict=True):
+        text = table.astype(object).map(_field).rename(columns=csv_cell).to_csv(index=False)
+        write_bytes(path, text.encode("utf-8-sig"), overwrite=overwrite)
+    return folder
+
+
+def _field(value: Any) -> str:
+    if pd.isna(value):
+        return ""
+    return f"{value:.12g}" if isinstance(value, float) else str(csv_cell(value))
