@@ -1,0 +1,1 @@
+"""N+ sizing: equipment below the installed capacity, with a power limit for each turbine."""
