@@ -9,8 +9,10 @@ import numpy as np
 import shapely
 
 from owfgis.arrays import Floats
+from owfgis.errors import InfeasibleError
 from owfgis.routing.costmap import CostMap
 from owfgis.settings.routing import RoutingSettings
+from owfgis.site.geometry import buffered_union
 
 if TYPE_CHECKING:
     from owfgis.site.model import Site
@@ -28,11 +30,27 @@ class Closure(NamedTuple):
     area: shapely.Geometry
 
 
+class Walls(NamedTuple):
+    """A closed area, and its interior: what a line that only touches the area does not meet."""
+
+    area: shapely.Geometry
+    core: shapely.Geometry
+
+    @classmethod
+    def of(cls, area: shapely.Geometry) -> Walls:
+        core = area.buffer(-TOUCH_M, join_style="mitre")
+        shapely.prepare(core)
+        return cls(area, core)
+
+    def adding(self, more: shapely.Geometry | None) -> Walls:
+        return self if more is None or more.is_empty else Walls.of(self.area.union(as_area(more)))
+
+
 def site_closures(
     site: Site, routing: RoutingSettings, cost_map: CostMap | None, landfalls: Floats
 ) -> list[Closure]:
     """Exclusions, land, and the limits of depth, slope and survey."""
-    shore = list(_shore(site, routing, cost_map))
+    shore = list(shore_closures(site, routing, cost_map))
     if len(landfalls) and routing.shore_approach_m:
         approach = shapely.multipoints(landfalls).buffer(routing.shore_approach_m, quad_segs=8)
         shore = [Closure(name, area.difference(approach)) for name, area in shore]
@@ -57,13 +75,6 @@ def merge(closures: Sequence[Closure], structures: Floats) -> shapely.Geometry:
     return blocked.buffer(-depth - TOUCH_M, join_style="mitre") if depth else blocked
 
 
-def interior(area: shapely.Geometry) -> shapely.Geometry:
-    """What a line must not meet if it is only to touch ``area``. Prepared for many tests."""
-    core = area.buffer(-TOUCH_M, join_style="mitre")
-    shapely.prepare(core)
-    return core
-
-
 def as_area(shape: shapely.Geometry) -> shapely.Geometry:
     """Polygons as they are, with lines and points made just wide enough to stop a route."""
     if shape.geom_type in ("Polygon", "MultiPolygon"):
@@ -79,6 +90,11 @@ def names_at(closures: Sequence[Closure], place: shapely.Geometry) -> str:
     if len(names) > MOST_NAMED:
         names[MOST_NAMED:] = [f"{len(names) - MOST_NAMED} more"]
     return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
+def no_route(start: Floats, end: Floats, reason: str) -> InfeasibleError:
+    places = " to ".join(f"({x:.0f}, {y:.0f})" for x, y in (start, end))
+    return InfeasibleError(f"There is no route from {places}: {reason}.")
 
 
 def what_closes(closures: Sequence[Closure], start: Floats, end: Floats) -> str | None:
@@ -100,13 +116,15 @@ def what_closes(closures: Sequence[Closure], start: Floats, end: Floats) -> str 
 def _exclusions(site: Site, routing: RoutingSettings) -> Iterator[Closure]:
     if site.exclusions is None:
         return
-    rows = zip(site.exclusions["name"], site.exclusions["buffer_m"], strict=True)
-    for (name, buffer_m), shape in zip(rows, site.exclusions.geometry, strict=True):
-        width = buffer_m + routing.extra_buffer_m
-        yield Closure(f"exclusion {name}", shape.buffer(width) if width else as_area(shape))
+    shapes = site.exclusions.geometry.to_numpy()
+    widths = site.exclusions["buffer_m"].to_numpy(float) + routing.extra_buffer_m
+    for row, name in enumerate(site.exclusions["name"]):
+        yield Closure(f"exclusion {name}", buffered_union(shapes[[row]], widths[[row]]))
 
 
-def _shore(site: Site, routing: RoutingSettings, cost_map: CostMap | None) -> Iterator[Closure]:
+def shore_closures(
+    site: Site, routing: RoutingSettings, cost_map: CostMap | None
+) -> Iterator[Closure]:
     if site.land is not None:
         yield Closure("land", shapely.union_all(site.land.geometry))
     if cost_map is None or cost_map.depth_m is None:

@@ -12,7 +12,6 @@ from geopandas import GeoDataFrame, points_from_xy
 
 from owfgis.arrays import Geometries
 from owfgis.design import Plot, Series
-from owfgis.routing.corridor import find_corridor
 from owfgis.routing.positions import events, points_along, position_list
 
 if TYPE_CHECKING:
@@ -50,9 +49,7 @@ def route_deliverables(
         _positions(seabed, line, key, profile, crossings[crossings["route"] == key["route"]])
         for line, key, profile in zip(lines, keys, profiles, strict=True)
     ]
-    table = _stacked(lists, keys)
-    points = points_from_xy(table["easting_m"], table["northing_m"])
-    layers = {"route_positions": GeoDataFrame(table, geometry=points, crs=cables.crs)}
+    layers = {"route_positions": _as_layer(_stacked(lists, keys), cables)}
     if len(crossings):
         layers["crossings"] = crossings
     if corridor and seabed.routing.corridor_percent:
@@ -61,6 +58,17 @@ def route_deliverables(
         return Deliverables(layers, {}, ())
     tables = {"route_profile": _stacked(profiles, keys).drop(columns="seabed_m").round(4)}
     return Deliverables(layers, tables, _plots(profiles, keys) if seabed.kind == "export" else ())
+
+
+def bare_positions(cables: GeoDataFrame) -> GeoDataFrame:
+    """The route position list of cables on a seabed of which nothing is known."""
+    lists = []
+    for line in cables.geometry:
+        happenings = events(line, [])
+        along = happenings["along_m"].to_numpy()
+        table = position_list(points_along(line, along), happenings, cables.crs, along * np.nan)
+        lists.append(table.assign(slack_percent=0.0, cable_distance_m=along.round(2)))
+    return _as_layer(_stacked(lists, _keys(cables)), cables)
 
 
 def join_deliverables(*parts: Deliverables) -> Deliverables:
@@ -90,6 +98,11 @@ def _keys(cables: GeoDataFrame) -> list[dict[str, str]]:
 def _stacked(tables: list[pd.DataFrame], keys: list[dict[str, str]]) -> pd.DataFrame:
     owners = pd.DataFrame(keys).iloc[np.repeat(range(len(keys)), [len(table) for table in tables])]
     return pd.concat([owners.reset_index(drop=True), pd.concat(tables, ignore_index=True)], axis=1)
+
+
+def _as_layer(positions: pd.DataFrame, cables: GeoDataFrame) -> GeoDataFrame:
+    points = points_from_xy(positions["easting_m"], positions["northing_m"])
+    return GeoDataFrame(positions, geometry=points, crs=cables.crs)
 
 
 def _crossings(seabed: Seabed, lines: Geometries, keys: list[dict[str, str]]) -> GeoDataFrame:
@@ -153,12 +166,11 @@ def _corridors(
     seabed: Seabed, cables: GeoDataFrame, avoid: shapely.Geometry | None
 ) -> GeoDataFrame:
     links = cables[["from_id", "to_id", "geometry"]].drop_duplicates(["from_id", "to_id"])
-    router, percent = seabed.router(avoid), seabed.routing.corridor_percent
-    closed = seabed.blocked if avoid is None else seabed.blocked.union(avoid)
+    percent = seabed.routing.corridor_percent
     areas = []
     for line in links.geometry:
         seabed.progress.update("Finding the corridor", len(areas) / len(links))
-        areas.append(find_corridor(router, line, percent, closed))
+        areas.append(seabed.corridor(line, avoid=avoid))
     return links.assign(within_percent=percent, geometry=areas).reset_index(drop=True)
 
 

@@ -22,6 +22,16 @@ LEAST_BEND_CELLS = 0.02
 REACHES = ((1_000_000, 3), (4_000_000, 2))  # up to so many cells, moves reach so far; then 1
 
 
+def too_strict(routing: RoutingSettings, *, crossings: bool) -> str:
+    """Why a search may find nothing although no closed area cuts off the way."""
+    names = ["min_leg_m", "turn_radius_m"]
+    names += ["min_crossing_angle_deg", "crossing_straight_m"] if crossings else []
+    rules = [f"routing.{name} = {value:g}" for name in names if (value := getattr(routing, name))]
+    if rules:
+        return f"none was found that keeps {' and '.join(rules)}"
+    return "none was found on the cost map. Raise routing.margin_m, or lower routing.cell_m"
+
+
 class Router:
     """Finds routes on one terrain. ``hasty`` gives up the last 0.1% for many links at once."""
 

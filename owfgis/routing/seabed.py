@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import os
-from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
-from threading import Lock
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -13,14 +10,16 @@ import shapely
 
 from owfgis.arrays import Bools, Floats, Geometries, Ints
 from owfgis.economics import Lay
-from owfgis.errors import InfeasibleError
+from owfgis.errors import InfeasibleError, InputError, Problem
 from owfgis.progress import Progress
 from owfgis.routing import closures as closed
-from owfgis.routing.closures import Closure
+from owfgis.routing.closures import Closure, Walls
+from owfgis.routing.corridor import find_corridor
 from owfgis.routing.costmap import CostMap, build_cost_map, has_costs
 from owfgis.routing.crossings import ANGLE_TOLERANCE_DEG, END_M, Assets, Legs
 from owfgis.routing.grid import Grid
-from owfgis.routing.router import Router
+from owfgis.routing.pairs import PairSearch, either_way, from_first
+from owfgis.routing.router import Router, too_strict
 from owfgis.routing.terrain import build_terrain, line_costs
 from owfgis.routing.visibility import shortest_paths
 
@@ -30,8 +29,6 @@ if TYPE_CHECKING:
     from owfgis.site.model import Site
 
 LEAST_MARGIN_M = 2000.0
-MOST_HINT_CORNERS = 500  # beyond this, an exact path is too slow to serve as a second opinion
-MOST_RESCUE_CORNERS = 8000
 
 
 class Seabed:
@@ -57,7 +54,8 @@ class Seabed:
         extra = np.empty((0, 2)) if terminals is None else terminals
         shore = np.vstack([_xy(site.landfalls), extra]) if kind == "export" else extra[:0]
         self._nodes = np.vstack([_xy(site.turbines), _xy(site.substations), shore, extra])
-        self.level_ends = set() if site.landfalls is None else set(site.landfalls["id"])
+        self._level_ends = set(() if site.landfalls is None else site.landfalls["id"])
+        self._has_terminals = terminals is not None
         self._bounds = self._reach()
         self.cost_map: CostMap | None = None
         if has_costs(site, self.routing):
@@ -69,7 +67,7 @@ class Seabed:
             self.closures = [c for c in self.closures if c.area.intersects(boundary)]
             self.closures.append(closed.outside(boundary, shapely.box(*self._bounds)))
         self.blocked = closed.merge(self.closures, self._nodes)
-        self._core = closed.interior(self.blocked)
+        self._walls = Walls.of(self.blocked)
         cables = site.existing_cables
         self._asset_lines = np.empty(0, object) if cables is None else cables.geometry.to_numpy()
         self.assets = Assets(self._asset_lines)
@@ -99,8 +97,7 @@ class Seabed:
     def routes(self, start: Any, ends: Any, *, avoid: shapely.Geometry | None = None) -> list:
         """The best route to each end, or None, from one search. None enters ``avoid``."""
         points = np.array([_point(start), *map(_point, ends)])
-        pairs = np.column_stack([np.zeros(len(points) - 1, int), np.arange(1, len(points))])
-        return list(self._join(points, pairs, avoid, hasty=False))
+        return list(self._join(points, from_first(len(points)), avoid, hasty=False))
 
     def route(
         self, start: Any, end: Any, *, avoid: shapely.Geometry | None = None
@@ -115,14 +112,15 @@ class Seabed:
             else [Closure("the room kept for other cables and structures", avoid)]
         )
         start, end = _point(start), _point(end)
-        reason = closed.what_closes([*self.closures, *others], start, end) or self._too_strict()
-        places = (f"({x:.0f}, {y:.0f})" for x, y in (start, end))
-        raise InfeasibleError(f"There is no route from {' to '.join(places)}: {reason}.")
+        reason = closed.what_closes([*self.closures, *others], start, end) or too_strict(
+            self.routing, crossings=bool(self.assets)
+        )
+        raise closed.no_route(start, end, reason)
 
     def allows(self, lines: Geometries) -> Bools:
         """Whether each line stays out of closed areas and keeps the crossing angle."""
         lines = np.asarray(lines, object)
-        allowed = ~shapely.is_missing(lines) & ~shapely.intersects(self._core, lines)
+        allowed = ~shapely.is_missing(lines) & ~shapely.intersects(self._walls.core, lines)
         if self.assets:
             found = self.assets.crossings(lines)
             least = self.routing.min_crossing_angle_deg - ANGLE_TOLERANCE_DEG
@@ -153,7 +151,11 @@ class Seabed:
 
     def rises(self, from_id: str, to_id: str) -> tuple[bool, bool]:
         """Whether a cable climbs a structure at each of two nodes; at a landfall it does not."""
-        return from_id not in self.level_ends, to_id not in self.level_ends
+        if self._has_terminals:  # the free end of a single route lies on the seabed
+            layers = (self.site.turbines, self.site.substations)
+            standing = {name for layer in layers if layer is not None for name in layer["id"]}
+            return from_id in standing, to_id in standing
+        return from_id not in self._level_ends, to_id not in self._level_ends
 
     def depth_at(self, xy: Floats) -> Floats:
         """The depth on the cost map, positive down; NaN where unknown."""
@@ -161,24 +163,20 @@ class Seabed:
             return np.full(len(xy), np.nan)
         return self.grid.sample(self.cost_map.depth_m, xy)
 
-    def router(self, avoid: shapely.Geometry | None = None, *, hasty: bool = False) -> Router:
-        """The raster search over this seabed."""
-        core = self._with(avoid)[1]
-        assets = self._assets_in_reach.difference(
-            shapely.multipoints(self._nodes).buffer(END_M / 2)
-        )
-        crossing = self.routing.crossing_cost / (self.cable.cost_per_m or 1.0)
-        terrain = build_terrain(self.grid, self.rate, core, assets, crossing)
-        crossed = None if assets.is_empty else self.assets
-        seed = self.settings.solver.seed
-        return Router(self.grid, terrain, self.routing, assets=crossed, seed=seed, hasty=hasty)
+    def corridor(
+        self, line: shapely.LineString, *, avoid: shapely.Geometry | None = None
+    ) -> shapely.Geometry:
+        """Where routes between the ends of ``line`` pass if within ``corridor_percent``."""
+        walls = self._walls.adding(avoid)
+        router = self._router(walls, hasty=False)
+        return find_corridor(router, line, self.routing.corridor_percent, walls.area)
 
     def require_open_structures(self) -> None:
         """Refuse a site with structures that no cable can reach, and name them."""
         shut: dict[str, list[str]] = {}
         for layer in (self.site.turbines, self.site.substations):
             if layer is not None:
-                inside = layer[shapely.intersects(self._core, layer.geometry.to_numpy())]
+                inside = layer[shapely.intersects(self._walls.core, layer.geometry.to_numpy())]
                 for name, point in zip(inside["id"], inside.geometry, strict=True):
                     shut.setdefault(closed.names_at(self.closures, point), []).append(name)
         if shut:
@@ -191,67 +189,22 @@ class Seabed:
     def _join(
         self, points: Floats, pairs: Ints, avoid: shapely.Geometry | None, *, hasty: bool
     ) -> Geometries:
-        """Route each pair once, in a direction that does not depend on the one asked for."""
-        if not len(pairs):
-            return np.empty(0, object)
-        points, index = np.unique(points, axis=0, return_inverse=True)
-        asked = index.reshape(-1)[pairs]
-        pairs, back = np.unique(np.sort(asked, axis=1), axis=0, return_inverse=True)
-        demand = np.bincount(pairs.ravel())[pairs]
-        pairs = np.where(demand[:, :1] >= demand[:, 1:], pairs, pairs[:, ::-1])
-        blocked, core = self._with(avoid)
+        walls = self._walls.adding(avoid)
         shaped = self.routing.min_leg_m + self.routing.turn_radius_m > 0
         if self.is_plain and self.routing.method == "dijkstra" and not shaped:
-            lines = shortest_paths(blocked, core, points, pairs)
-        else:
-            lines = self._search(self.router(avoid, hasty=hasty), (blocked, core), points, pairs)
-        lines, flipped = lines[back.reshape(-1)], pairs[back.reshape(-1), 0] != asked[:, 0]
-        lines[flipped] = shapely.reverse(lines[flipped])
+            return either_way(points, pairs, partial(shortest_paths, walls))
+        router, threads = self._router(walls, hasty=hasty), self.settings.solver.threads
+        lines = either_way(points, pairs, PairSearch(router, walls, self.progress, threads))
+        lines[~self.allows(lines)] = None
         return lines
 
-    def _search(self, router: Router, walls: tuple, points: Floats, pairs: Ints) -> Geometries:
-        """One raster search for each start, for the pairs that a straight line may not serve."""
-        blocked, core = walls
-        lines = shapely.linestrings(points[pairs])
-        open_ends = ~shapely.intersects_xy(core, *points.T)[pairs].any(axis=1)
-        ideal = router.costs(lines) <= self.rate.min() * shapely.length(lines) * (1 + 1e-6)
-        todo = np.flatnonzero(open_ends & ~ideal)
-        lines[~open_ends] = None
-
-        def solve(own: Ints) -> None:
-            def hints(reached: Bools) -> Geometries:
-                offered = np.full(len(own), None, object)
-                wanted = [(~reached, MOST_RESCUE_CORNERS)]
-                if router.thorough:
-                    wanted.append((reached, MOST_HINT_CORNERS))
-                for which, corners in wanted:
-                    if which.any():
-                        with lock:
-                            offered[which] = shortest_paths(
-                                blocked, core, points, pairs[own[which]], corners
-                            )
-                return offered
-
-            lines[own] = router.routes(points[pairs[own[0], 0]], points[pairs[own, 1]], hints)
-
-        lock = Lock()  # a prepared geometry must not be used by two threads at once
-        groups = [todo[pairs[todo, 0] == start] for start in np.unique(pairs[todo, 0])]
-        pool = ThreadPoolExecutor(self.settings.solver.threads or os.cpu_count())
-        try:
-            for done, _ in enumerate(pool.map(solve, groups), 1):
-                self.progress.update("Routing over the seabed", done / len(groups))
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
-        sound = self.allows(lines) & ~shapely.intersects(core, lines) & shapely.is_simple(lines)
-        lines[~sound] = None
-        return lines
-
-    def _with(self, avoid: shapely.Geometry | None) -> tuple[shapely.Geometry, shapely.Geometry]:
-        """The closed area with ``avoid`` added, and its interior."""
-        if avoid is None or avoid.is_empty:
-            return self.blocked, self._core
-        blocked = self.blocked.union(closed.as_area(avoid))
-        return blocked, closed.interior(blocked)
+    def _router(self, walls: Walls, *, hasty: bool) -> Router:
+        ends = shapely.multipoints(self._nodes).buffer(END_M / 2)
+        assets = self._assets_in_reach.difference(ends)
+        crossing = self.routing.crossing_cost / (self.cable.cost_per_m or 1.0)
+        terrain = build_terrain(self.grid, self.rate, walls.core, assets, crossing)
+        crossed, seed = None if assets.is_empty else self.assets, self.settings.solver.seed
+        return Router(self.grid, terrain, self.routing, assets=crossed, seed=seed, hasty=hasty)
 
     def _reach(self) -> tuple[float, float, float, float]:
         site, fenced = self.site, self.kind == "array" and self.site.boundary is not None
@@ -259,6 +212,8 @@ class Seabed:
         layers += [site.farms] if self.kind == "export" else []
         corners = [layer.total_bounds.reshape(2, 2) for layer in layers if layer is not None]
         xy = np.vstack([self._nodes, *corners])
+        if not len(xy):
+            raise InputError(Problem("The site has nothing to map.", "Add turbines or a boundary."))
         margin = self.routing.margin_m or max(LEAST_MARGIN_M, np.ptp(xy, axis=0).max() / 4)
         margin = LEAST_MARGIN_M / 20 if fenced else margin
         return (*(xy.min(axis=0) - margin), *(xy.max(axis=0) + margin))
@@ -282,16 +237,6 @@ class Seabed:
         depths = self.depth_at(legs.ends.reshape(-1, 2)).clip(0)
         drop = np.nan_to_num(depths[1::2] - depths[::2])
         return np.bincount(legs.owner, np.hypot(legs.lengths, drop) - legs.lengths, len(lines))
-
-    def _too_strict(self) -> str:
-        names = ["min_leg_m", "turn_radius_m"]
-        names += ["min_crossing_angle_deg", "crossing_straight_m"] if self.assets else []
-        rules = [f"routing.{n} = {v:g}" for n in names if (v := getattr(self.routing, n))]
-        kept = f" that keeps {' and '.join(rules)}" if rules else ""
-        return (
-            f"none was found on the cost map{kept}. A larger routing.margin_m or a smaller "
-            "routing.cell_m may open a way"
-        )
 
     def _warn_if_off_the_map(self, lines: Geometries) -> None:
         if not self.grid.box.covers(shapely.box(*shapely.total_bounds(lines))):

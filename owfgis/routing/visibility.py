@@ -8,6 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
 from owfgis.arrays import Bools, Floats, Geometries, Ints
+from owfgis.routing.closures import Walls
 
 PAIRS_AT_ONCE = 500_000
 COLLINEAR_M = 1e-6
@@ -22,40 +23,32 @@ class Corners(NamedTuple):
 
 
 def shortest_paths(
-    blocked: shapely.Geometry,
-    core: shapely.Geometry,
+    walls: Walls,
     points: Floats,
     pairs: Ints,
     most_corners: float = np.inf,
 ) -> Geometries:
-    """The shortest line of each pair that stays out of ``core``, the interior of ``blocked``.
+    """The shortest line of each pair that at most touches the walls.
 
     Only obstacles that get in the way enter the graph, so a thousand distant wrecks cost nothing.
     A pair gets None if there is no way, or if finding it takes more than ``most_corners``.
     """
     lines = shapely.linestrings(points[pairs])
-    obstacles = shapely.get_parts(blocked)
+    if not shapely.intersects(walls.core, lines).any():
+        return lines
+    obstacles = shapely.get_parts(walls.area)
     tree = shapely.STRtree(obstacles)
     met = np.zeros(len(obstacles), bool)
-    while (stuck := np.flatnonzero(shapely.intersects(core, lines))).size:
+    while (stuck := np.flatnonzero(shapely.intersects(walls.core, lines))).size:
         before = met.sum()
         met[tree.query(lines[stuck], "intersects")[1]] = True
         corners = _convex_corners(obstacles[met])
         if met.sum() == before or len(corners.xy) > most_corners:
             lines[stuck] = None
             break
-        near = shapely.multipolygons([p for p in shapely.get_parts(core) if _in(p, tree, met)])
-        shapely.prepare(near)
-        lines[stuck] = _around(corners, near, points, pairs[stuck])
+        near = Walls.of(shapely.multipolygons(obstacles[met]))
+        lines[stuck] = _around(corners, near.core, points, pairs[stuck])
     return lines
-
-
-def _in(part: shapely.Polygon, tree: shapely.STRtree, met: Bools) -> bool:
-    candidates = tree.query(part)
-    candidates = candidates[met[candidates]]
-    return bool(candidates.size) and bool(
-        shapely.intersects(tree.geometries[candidates], part.point_on_surface()).any()
-    )
 
 
 def _convex_corners(obstacles: Geometries) -> Corners:

@@ -1,14 +1,16 @@
 """Rasters of cost that users bring: factors on the laying cost, or a whole cost map."""
 
+import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import rasterio
 from affine import Affine
+from pyproj import CRS
 from rasterio.enums import ColorInterp, Resampling
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
@@ -16,6 +18,10 @@ from rasterio.vrt import WarpedVRT
 
 from owfgis.arrays import Floats
 from owfgis.errors import InputError, Problem
+from owfgis.site.crs import WGS84, centre_of, is_known, move, working_crs
+from owfgis.site.findings import Findings
+
+CLOSED_FROM = 1e15  # such numbers stand for no data, declared or not
 
 
 @contextmanager
@@ -77,6 +83,59 @@ def read_factors(
         message = "The raster has no data anywhere near the site."
         raise InputError(Problem(message, "Check its CRS and extent.", str(path)))
     return values
+
+
+class CostFile(NamedTuple):
+    """A whole cost map on a north-up grid in true metres."""
+
+    cost_per_m: Floats  # infinite where closed
+    transform: Affine
+    crs: CRS
+    file_crs: CRS
+
+
+def read_cost_file(
+    path: Path, given_crs: CRS | None, findings: Findings, check_size: Callable[[int, float], None]
+) -> CostFile:
+    """Read costs per metre. ``check_size`` sees the cells and their size before they are read."""
+    with open_cost_raster(path) as source:
+        own = source.crs and CRS.from_user_input(source.crs)
+        own = own.to_2d() if own and is_known(own) else given_crs
+        if own is None:
+            raise InputError(Problem("The raster has no CRS.", "Give it with --crs.", str(path)))
+        middle = np.array([source.xy(source.height // 2, source.width // 2)])
+        crs = working_crs([own], centre_of(move(middle, own, WGS84)), findings.notes)
+        transform, shape = source.transform, source.shape
+        as_it_is = crs == own and transform.a > 0 > transform.e and transform.b == transform.d == 0
+        if not as_it_is:
+            transform, shape = _metric_grid(source, own, crs)
+            findings.notes.append(f"{path.name} was resampled to {transform.a:.3g} m cells.")
+        check_size(shape[0] * shape[1], transform.a)
+        if source.count > 1 and source.descriptions[0] != "cost_per_m":
+            findings.notes.append(f"{path.name} has {source.count} bands; the first is used.")
+        if as_it_is:
+            cost = read_band(source)
+        else:
+            cost = warp_band(source, own, crs, transform, shape, Resampling.nearest)
+    if negative := np.count_nonzero(cost < 0):
+        findings.notes.append(f"{path.name}: {negative:,} cells below 0 are taken as closed.")
+    cost[~((cost >= 0) & (cost < CLOSED_FROM))] = np.inf
+    if cost.min() == np.inf:
+        raise InputError(Problem("Every cell is closed or has no data.", "Check it.", str(path)))
+    findings.record(path)
+    return CostFile(cost, transform, crs, own)
+
+
+def _metric_grid(source: DatasetReader, own: CRS, crs: CRS) -> tuple[Affine, tuple[int, int]]:
+    """Cells of half the file's shorter side, so that a wall of one cell stays closed."""
+    across = np.linspace(0, 1, 21)
+    columns, rows = (axis.ravel() for axis in np.meshgrid(across, across))
+    xy = np.column_stack(source.transform * (columns * source.width, rows * source.height))
+    xy = move(xy, own, crs).reshape(21, 21, 2)
+    sides = math.dist(*xy[10, (0, -1)]) / source.width, math.dist(*xy[(0, -1), 10]) / source.height
+    cell, (west, south), (east, north) = min(sides) / 2, xy.min((0, 1)), xy.max((0, 1))
+    shape = math.ceil((north - south) / cell), math.ceil((east - west) / cell)
+    return Affine(cell, 0, west, 0, -cell, north), shape
 
 
 def _scaled(values: Floats, source: DatasetReader) -> Floats:

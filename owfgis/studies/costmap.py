@@ -1,0 +1,31 @@
+"""The cost map of a site."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+from owfgis.errors import InputError, Problem
+from owfgis.progress import Listener, Progress
+from owfgis.routing.priced import CostRaster, price_map
+from owfgis.routing.reference import reference_cable
+from owfgis.routing.seabed import Seabed
+from owfgis.site.model import Site
+
+
+def costmap(
+    site: Site,
+    *,
+    kind: Literal["array", "export"] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    progress: Listener | None = None,
+) -> CostRaster:
+    """Map the installed cost of a metre of cable. Write the result with ``to_geotiff``.
+
+    ``kind`` is ``export`` if the site has landfalls, and else ``array``, whose map is closed
+    outside the boundary.
+    """
+    if kind not in (None, "array", "export"):
+        raise InputError(Problem(f"There is no cost map of kind {kind!r}.", "Use array or export."))
+    chosen, tell = site.settings.changed(settings), Progress(progress)
+    kind = kind or ("array" if site.landfalls is None else "export")
+    cable = reference_cable(chosen, kind, tell)
+    return price_map(Seabed(site, chosen, kind=kind, cable=cable, progress=tell))

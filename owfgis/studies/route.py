@@ -1,0 +1,139 @@
+"""Single routes, over the seabed of a site or over a user's own cost raster."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+
+from owfgis.arrays import Geometries
+from owfgis.design import Design
+from owfgis.economics import cable_capex
+from owfgis.errors import InputError
+from owfgis.progress import Listener, Progress
+from owfgis.routing.deliverables import Deliverables, bare_positions, route_deliverables
+from owfgis.routing.grid import require_memory
+from owfgis.routing.own_map import OwnMap
+from owfgis.routing.places import Chart, Place, find_places
+from owfgis.routing.reference import reference_cable
+from owfgis.routing.seabed import Seabed
+from owfgis.routing.single import chart_of, check_ends, kept_clear
+from owfgis.settings import Settings
+from owfgis.settings.routing import Method
+from owfgis.site.cost_raster import read_cost_file
+from owfgis.site.crs import parse_crs
+from owfgis.site.findings import Findings
+from owfgis.site.model import Site
+
+STAGE = "Searching for the route"
+
+
+def route(
+    site: Site | None = None,
+    *,
+    start: Any,
+    end: Any,
+    cost: str | Path | None = None,
+    crs: Any = None,
+    method: Method | None = None,
+    seed: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    progress: Listener | None = None,
+) -> Design:
+    """Find the cheapest route from ``start`` to ``end``, or to each of several ends.
+
+    A place is a point, X and Y in the input's CRS, longitude and latitude, or the id of a node.
+    In place of a site, ``cost`` names a raster of cost per metre, in ``crs`` if it states none.
+    The routes are the layer ``routes`` of the result.
+    """
+    base = Settings() if site is None else site.settings
+    chosen, tell = base.changed(settings, method=method, seed=seed), Progress(progress)
+    if site is not None and cost is None:
+        routes, more = _over_site(site, chosen, (start, end), tell)
+    elif site is None and cost is not None:
+        site, routes, more = _over_raster(Path(cost), crs, chosen, (start, end), tell)
+    else:
+        raise InputError("Give either a site or a cost raster to route over.")
+    return Design(
+        study="route",
+        site=site,
+        settings=chosen,
+        summary=_summary(routes, chosen),
+        layers={"routes": routes, **more.layers},
+        tables=more.tables,
+        plots=more.plots,
+        notes=tuple(tell.notes),
+        warnings=tuple(tell.warnings),
+    )
+
+
+def _over_site(
+    site: Site, settings: Settings, ends: tuple[Any, Any], tell: Progress
+) -> tuple[GeoDataFrame, Deliverables]:
+    places = find_places(*ends, chart_of(site), tell)
+    points = np.array([place.xy for place in places])
+    cable = reference_cable(settings, "export", tell)
+    seabed = Seabed(site, settings, kind="export", cable=cable, progress=tell, terminals=points)
+    check_ends(seabed, places)
+    tell.update(STAGE)
+    avoid = kept_clear(site, settings, points)
+    lines = np.array(seabed.routes(points[0], points[1:], avoid=avoid), object)
+    for index, line in enumerate(lines):
+        own = kept_clear(site, settings, points[[0, index + 1]])
+        if line is None or line.crosses(own):
+            lines[index] = seabed.route(points[0], points[index + 1], avoid=own)
+    rises = np.transpose([seabed.rises(places[0].name, place.name) for place in places[1:]])
+    lay = seabed.measure(lines, rises=tuple(rises))
+    routes = _layer(places, lines, site).assign(
+        cost=cable_capex(cable, lay),
+        cable=cable.name,
+        cable_length_m=lay.cable_length_m,
+        crossings=np.bincount(seabed.assets.crossings(lines).line, minlength=len(lines)),
+    )
+    return routes, route_deliverables(seabed, routes, corridor=True, avoid=avoid)
+
+
+def _over_raster(
+    path: Path, crs: Any, settings: Settings, ends: tuple[Any, Any], tell: Progress
+) -> tuple[Site, GeoDataFrame, Deliverables]:
+    def check_size(cells: int, cell_m: float) -> None:
+        require_memory(cells, cell_m, "Clip it, or resample it to cells of {} m.", str(path))
+
+    findings = Findings()
+    file = read_cost_file(path, parse_crs(crs), findings, check_size)
+    site = Site(crs=file.crs, settings=settings, name=path.stem)
+    site.sources, site.notes = findings.sources, tuple(findings.notes)
+    own = OwnMap(file, settings)
+    places = find_places(*ends, Chart(file.crs, file.file_crs, own.grid.box, 0.0, {}), tell)
+    tell.update(STAGE)
+    lines = own.routes(np.array([place.xy for place in places]))
+    routes = _layer(places, lines, site).assign(cost=own.router.costs(lines))
+    layers = {"route_positions": bare_positions(routes)}
+    if percent := settings.routing.corridor_percent:
+        tell.update("Finding the corridor")
+        layers["corridor"] = routes[["from_id", "to_id", "geometry"]].assign(
+            within_percent=percent, geometry=[own.corridor(line) for line in lines]
+        )
+    return site, routes, Deliverables(layers, {}, ())
+
+
+def _layer(places: list[Place], lines: Geometries, site: Site) -> GeoDataFrame:
+    columns = {
+        "from_id": places[0].name,
+        "to_id": [place.name for place in places[1:]],
+        "length_m": shapely.length(lines),
+        "straight_m": [float(np.hypot(*(place.xy - places[0].xy))) for place in places[1:]],
+        "alter_courses": shapely.get_num_coordinates(lines) - 2,
+    }
+    return GeoDataFrame(columns, geometry=lines, crs=site.crs)
+
+
+def _summary(routes: GeoDataFrame, settings: Settings) -> dict[str, Any]:
+    return {
+        "method": settings.routing.method,
+        "length_m": float(routes["length_m"].sum()),
+        "cost": float(routes["cost"].sum()),
+        "routes": routes.drop(columns="geometry").to_dict("records"),
+    }
