@@ -84,6 +84,12 @@ class Deadline:
         part._cancels += self._cancels
         return part
 
+    def untimed(self) -> "Deadline":
+        """A deadline that only passes when this one is cancelled."""
+        endless = Deadline()
+        endless._cancels += self._cancels
+        return endless
+
     def share(self, fraction: float) -> "Deadline":
         """A deadline at this fraction of the time that is left."""
         return self.within(fraction * self.left)

@@ -49,7 +49,7 @@ class ArraySettings(Section):
     """How far a cable stays from each structure at which it does not end."""
     separation_m: float | None = Field(default=None, ge=0)
     """How far cables stay from each other. Default: 10, or the clearance if that is less."""
-    approach_m: float = Field(default=250.0, gt=0)
+    approach_m: float = Field(default=500.0, gt=0)
     """Cables that end at one structure need no separation within this distance of it."""
     slack_percent: float = Field(default=0.0, ge=0, le=100)
     """Cable added to the length along the seabed."""

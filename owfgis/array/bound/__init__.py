@@ -1,0 +1,1 @@
+"""The load-indexed MILP over all links: its linear bound, and an exact finish."""

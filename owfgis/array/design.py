@@ -1,0 +1,263 @@
+"""From a site to its array: the optimiser's problem on the way in, a layer on the way out."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+
+from owfgis.array import feasibility
+from owfgis.array.candidates import Drawn, Ground, build_links
+from owfgis.array.optimise import optimise
+from owfgis.array.problem import Layout, Problem, Rules
+from owfgis.array.schedule import Schedule, forks, objective, schedule
+from owfgis.array.sizes import limit_sizes
+from owfgis.array.tariff import Surcharge, Tariff
+from owfgis.arrays import Floats, Ints
+from owfgis.economics import cable_capex, rated_loss_mw
+from owfgis.equipment.cables import Catalogue
+from owfgis.errors import InfeasibleError, InputError, did_you_mean
+from owfgis.errors import Problem as InputProblem
+from owfgis.progress import Deadline, Progress
+from owfgis.settings.array import ArraySettings, Objective
+from owfgis.site.model import required_layer
+
+if TYPE_CHECKING:
+    from owfgis.routing.seabed import Seabed
+    from owfgis.settings import Settings
+    from owfgis.site.model import Site
+
+
+@dataclass(frozen=True, eq=False)
+class ArrayDesign:
+    """A laid array: its layer and figures, and the optimiser's view of it."""
+
+    cables: GeoDataFrame
+    summary: dict[str, Any]
+    problem: Problem
+    layout: Layout
+
+
+def design_array(
+    site: Site,
+    settings: Settings,
+    catalogue: Catalogue,
+    *,
+    deadline: Deadline,
+    progress: Progress,
+    effort: float = 1.0,
+    **how: Any,
+) -> ArrayDesign:
+    """Plan the array of a site that has substations. ``how`` is passed to ``array_problem``."""
+    problem = array_problem(site, settings, catalogue, progress=progress, **how)
+    start = drawn_layout(problem, how["drawn"]) if how.get("drawn") else None
+    return solve_array(site, settings, problem, deadline, progress, start=start, effort=effort)
+
+
+def array_problem(
+    site: Site,
+    settings: Settings,
+    catalogue: Catalogue,
+    *,
+    seabed: Seabed,
+    loss_value: float,
+    progress: Progress,
+    reserved: Sequence[shapely.LineString] = (),
+    drawn: Sequence[Drawn] = (),
+    power_mw: Floats | None = None,
+    capacity_mw: Floats | None = None,
+    surcharge: Surcharge | None = None,
+) -> Problem:
+    """Route and price the candidate links, or explain why no array is possible.
+
+    ``reserved`` are export cables. ``power_mw`` replaces the turbines' ratings, and
+    ``capacity_mw`` is a further limit on each substation.
+    """
+    array, ids = settings.array, node_ids(site)
+    turbines, stations = required_layer(site, "turbines"), required_layer(site, "substations")
+    xy = shapely.get_coordinates([*turbines.geometry, *stations.geometry])
+    power = turbines["power_mw"].to_numpy(float) if power_mw is None else power_mw
+    required, forbidden = _named_pairs(array, ids, len(turbines))
+    locked = np.array([sorted(route[:2]) for route in drawn if route.locked], int).reshape(-1, 2)
+    required = np.unique(np.concatenate([required, locked]), axis=0)
+    limit_mw = stations["capacity_mw"].astype(float).fillna(array.substation_capacity_mw or np.inf)
+    rules = Rules(
+        max_feeders=stations["max_feeders"]
+        .astype(float)
+        .fillna(array.max_feeders or np.inf)
+        .values,
+        capacity_mw=np.minimum(limit_mw.values, np.inf if capacity_mw is None else capacity_mw),
+        topology=array.topology,
+        max_cables_per_turbine=array.max_cables_per_turbine,
+        balanced=array.balanced,
+        n_minus_1=array.topology == "ring" and array.ring_sizing == "n-1",
+        required=required,
+    )
+    largest = max(catalogue, key=lambda cable: cable.capacity_mw)
+    feasibility.refuse(feasibility.count_conflicts(power, largest, rules, ids))
+    tariff = Tariff(
+        catalogue=catalogue,
+        objective=objective_in_force(array, catalogue),
+        loss_value=loss_value,
+        feeder_bay_cost=array.feeder_bay_cost,
+        fork_cost=array.fork_cost,
+        surcharge=surcharge,
+    )
+    progress.update("Routing the candidate links")
+    ground = Ground(xy=xy, turbines=len(power), seabed=seabed, settings=array, reserved=reserved)
+    links = build_links(ground, tariff, required=required, forbidden=forbidden, drawn=drawn)
+    problem = Problem(xy=xy, power_mw=power, links=links, tariff=tariff, rules=rules)
+    feasibility.refuse(feasibility.link_conflicts(problem, ids))
+    return problem
+
+
+def solve_array(
+    site: Site,
+    settings: Settings,
+    problem: Problem,
+    deadline: Deadline,
+    progress: Progress,
+    **how: Any,
+) -> ArrayDesign:
+    """Optimise a problem. ``how`` is passed to ``optimise``."""
+    whole, most, solver = problem, settings.array.max_cable_sizes, settings.solver
+    if most is not None and most < len(problem.tariff.catalogue):
+        if len(locked := set(problem.links.locked_cable.tolist()) - {-1}) > most:
+            message = (
+                f"The locked cables are of {len(locked)} sizes; array.max_cable_sizes is {most}."
+            )
+            raise InfeasibleError(message)
+        problem = limit_sizes(problem, most, solver, deadline.share(0.3), progress)
+    outcome = optimise(problem, solver, deadline, progress, bounded=whole, **how)
+    if outcome.layout is None:
+        raise feasibility.search_failure(outcome.faults, quick=solver.quick)
+    return describe(site, problem, outcome.layout, outcome.bound)
+
+
+def describe(
+    site: Site,
+    problem: Problem,
+    layout: Layout,
+    bound: float | None,
+    cables: Schedule | None = None,
+) -> ArrayDesign:
+    """The layer and the figures of a layout. ``cables`` replaces its cheapest schedule."""
+    cables = schedule(problem, layout) if cables is None else cables
+    cables = Schedule(*(column[np.lexsort((-cables.load_mw, cables.group))] for column in cables))
+    tariff, lay, ids = problem.tariff, problem.links.lay.take(cables.link), np.array(node_ids(site))
+    pick = cables.cable, np.arange(len(cables.cable))
+    capex = np.array([cable_capex(cable, lay) for cable in tariff.catalogue])[pick]
+    losses = [
+        rated_loss_mw(cable, lay.cable_length_m, cables.load_mw) for cable in tariff.catalogue
+    ]
+    lines = problem.links.lines[cables.link]
+    station = ids[problem.parents(layout)[cables.group]]
+    frame = GeoDataFrame(
+        {
+            "from_id": ids[cables.source],
+            "to_id": ids[cables.target],
+            "cable": [tariff.catalogue[row].name for row in cables.cable],
+            "load_mw": cables.load_mw,
+            "loading_percent": 100 * cables.load_mw / tariff.capacities_mw[cables.cable],
+            "length_m": lay.length_m,
+            "cable_length_m": lay.cable_length_m,
+            "capex": capex,
+            "normally_open": cables.normally_open,
+            "feeder": np.unique(cables.group, return_inverse=True)[1] + 1,
+            "substation": station,
+        },
+        geometry=np.where(cables.source < cables.target, lines, shapely.reverse(lines)),
+        crs=site.crs,
+    )
+    feeders, total = int(problem.feeder[cables.link].sum()), objective(problem, cables)
+    fittings = tariff.feeder_bay_cost * feeders + tariff.fork_cost * forks(problem, cables)
+    # The search and the bound add up in different orders, so a proven optimum may differ by noise.
+    bound = total if bound is not None and total < bound < total * (1 + 1e-7) else bound
+    summary = {
+        "topology": problem.rules.topology,
+        "turbines": problem.turbines,
+        "feeders": feeders,
+        "length_m": float(lay.length_m.sum()),
+        "cable_length_m": float(lay.cable_length_m.sum()),
+        "capex": float(capex.sum() + fittings),
+        "loss_cost": float(tariff.loss_value * np.array(losses)[pick].sum()),
+        "minimised": tariff.objective,
+        "objective": total,
+        "bound": bound,
+        "gap": None if bound is None else 1 - bound / total if total else 0.0,
+    }
+    if not has_resistance(tariff.catalogue):
+        summary["loss_cost"] = None
+    return ArrayDesign(frame, summary, problem, layout)
+
+
+def node_ids(site: Site) -> list[str]:
+    """The id of each node, in the optimiser's order."""
+    return [*required_layer(site, "turbines")["id"], *required_layer(site, "substations")["id"]]
+
+
+def has_resistance(catalogue: Catalogue) -> bool:
+    return all(c.resistance_ohm_per_km is not None and c.voltage_kv for c in catalogue)
+
+
+def objective_in_force(array: ArraySettings, catalogue: Catalogue) -> Objective:
+    if array.objective == "lifetime" and not has_resistance(catalogue):
+        message = "The lifetime objective needs the voltage and resistance of every cable."
+        fix = "Add voltage_kv and resistance_ohm_per_km columns, or use --objective capex."
+        raise InputError(InputProblem(message, fix, str(array.cables or "")))
+    return array.objective or ("lifetime" if has_resistance(catalogue) else "capex")
+
+
+def drawn_layout(problem: Problem, drawn: Sequence[Drawn]) -> Layout:
+    """The user's routes as a start, walked outwards from the substations."""
+    count, links = problem.turbines, problem.links
+    layout = Layout(np.full(count, -1), np.full(count, -1))
+    joined: dict[int, list[tuple[int, int]]] = {node: [] for node in range(len(problem.xy))}
+    for route in drawn:
+        own = np.flatnonzero((links.ends == sorted(route[:2])).all(axis=1))
+        if len(own):
+            link = own[shapely.hausdorff_distance(links.lines[own], route.line).argmin()]
+            joined[route.start].append((route.end, link))
+            joined[route.end].append((route.start, link))
+    seen = set(range(count, len(problem.xy)))
+
+    def walk(node: int) -> None:
+        seen.add(node)
+        for other, link in joined[node]:
+            if other not in seen:
+                layout.link[other] = link
+                walk(other)
+            elif problem.rules.ring and node < count <= other and link != layout.link[node]:
+                layout.closing[node] = link
+
+    for node in reversed(joined):  # substations first, then pieces that reach none
+        if node >= count or node not in seen:
+            walk(node)
+    return layout
+
+
+def _named_pairs(array: ArraySettings, ids: list[str], turbines: int) -> tuple[Ints, Ints]:
+    """The required and the forbidden links, as pairs of nodes with the lower first."""
+    index, problems = {name: node for node, name in enumerate(ids)}, []
+    found: dict[str, set[tuple[int, ...]]] = {"required_links": set(), "forbidden_links": set()}
+    for key, pairs in found.items():
+        for pair in getattr(array, key):
+            if unknown := [name for name in pair if name not in index]:
+                message = f"array.{key} names {unknown[0]}, which is no turbine or substation."
+                problems.append(InputProblem(message, did_you_mean(unknown[0], ids)))
+            elif pair[0] == pair[1] or min(index[name] for name in pair) >= turbines:
+                message = f"array.{key} has {pair[0]} - {pair[1]}, which is no array cable."
+                problems.append(InputProblem(message, "Name a turbine and one other structure."))
+            else:
+                pairs.add(tuple(sorted(index[name] for name in pair)))
+    for one, other in sorted(set.intersection(*found.values())):
+        message = f"The link {ids[one]} - {ids[other]} is both required and forbidden."
+        problems.append(InputProblem(message, "Take it out of one of the two lists."))
+    if problems:
+        raise InputError(*problems)
+    required, forbidden = (np.array(sorted(pairs), int).reshape(-1, 2) for pairs in found.values())
+    return required, forbidden

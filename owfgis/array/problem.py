@@ -1,0 +1,157 @@
+"""The array problem as arrays. Nodes are numbered turbines first, then substations."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from owfgis.array.clash import Paths
+from owfgis.array.tariff import TOLERANCE_MW, Tariff
+from owfgis.arrays import Bools, Floats, Geometries, Ints
+from owfgis.economics import Lay
+from owfgis.settings.array import Topology
+
+MAX_LOAD_STEPS = 256
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Links:
+    """Candidate routes. Those between one pair of nodes lie together, the cheapest first."""
+
+    lines: Geometries  # each runs from its lower node to its higher
+    paths: Paths
+    lay: Lay
+    buildable: Bools  # False for a stand-in that lets the search start, and is never returned
+    locked_cable: Ints  # the catalogue row that a link must use, or -1
+    # The least lay of any route, for each turbine and node; infinite where none is allowed.
+    floor: Lay
+
+    @property
+    def ends(self) -> Ints:
+        return self.paths.ends
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Rules:
+    """The constraints on the network. Limits are by substation, and infinite where unset."""
+
+    max_feeders: Floats
+    capacity_mw: Floats
+    topology: Topology = "branched"
+    max_cables_per_turbine: int | None = None
+    balanced: bool = False
+    n_minus_1: bool = False
+    required: Ints = field(default_factory=lambda: np.empty((0, 2), int))  # pairs, lower first
+
+    @property
+    def ring(self) -> bool:
+        return self.topology == "ring"
+
+    @property
+    def max_children(self) -> int:
+        """Cables that may bring power to one turbine."""
+        most = 10**6 if self.topology == "branched" else 1
+        return min(most, (self.max_cables_per_turbine or 10**6) - 1)
+
+    @property
+    def feeders_per_group(self) -> int:
+        """A group is a tree, a string or a ring."""
+        return 2 if self.ring else 1
+
+    def group_capacity(self, cable_capacity: float) -> float:
+        """What one group can carry on cables of this capacity."""
+        return cable_capacity * (2 if self.ring and not self.n_minus_1 else 1)
+
+    def most_groups(self, power_mw: Floats, cable_mw: float) -> int:
+        """The limit on groups over all substations."""
+        if not self.balanced or self.max_children == 0:
+            return len(power_mw)
+        per_cable = max(1, math.floor((cable_mw + TOLERANCE_MW) / power_mw.max()))
+        return math.ceil(len(power_mw) / self.group_capacity(per_cable))
+
+    def group_sizes(self, power_mw: Floats, cable_mw: float) -> tuple[int, int]:
+        """The fewest and the most turbines in a group."""
+        if not self.balanced:
+            return self.feeders_per_group, len(power_mw)
+        mean = len(power_mw) / self.most_groups(power_mw, cable_mw)
+        return max(self.feeders_per_group, math.floor(mean)), math.ceil(mean)
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A network. A ring is a string whose last turbine has a closing link to its substation."""
+
+    link: Ints  # for each turbine, the link towards its substation
+    closing: Ints  # for each turbine, the link that closes its ring, or -1
+    cost: float = math.inf
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Problem:
+    """Everything that the optimiser needs."""
+
+    xy: Floats
+    power_mw: Floats
+    links: Links
+    tariff: Tariff
+    rules: Rules
+
+    @property
+    def turbines(self) -> int:
+        return len(self.power_mw)
+
+    @property
+    def feeder(self) -> Bools:
+        """Which links end at a substation."""
+        return self.links.ends[:, 1] >= self.turbines
+
+    @cached_property
+    def step_mw(self) -> float:
+        """The unit of load: one that divides every rating, unless that would be too fine."""
+        if np.ptp(self.power_mw) == 0:
+            return float(self.power_mw[0])
+        common = np.gcd.reduce(np.round(self.power_mw * 1e6).astype(np.int64)) / 1e6
+        return max(common, min(self.tariff.capacity_mw, self.power_mw.sum()) / MAX_LOAD_STEPS)
+
+    @cached_property
+    def units(self) -> Ints:
+        """Each turbine's power in steps, rounded up to be safe."""
+        return np.ceil(self.power_mw / self.step_mw - 1e-9).astype(np.int32)
+
+    def steps(self, capacity_mw: Floats | float) -> Ints:
+        """Capacities in steps, rounded down, and no more than all turbines make."""
+        whole = np.floor((np.asarray(capacity_mw) + TOLERANCE_MW / 2) / self.step_mw)
+        return np.minimum(whole, self.units.sum()).astype(np.int32)
+
+    @cached_property
+    def costs(self) -> Floats:
+        """The objective of each link (rows) at each load in steps; infinite if it is too much."""
+        loads = self.step_mw * np.arange(self.steps(self.tariff.capacity_mw) + 1)
+        lay, feeder, locked = self.links.lay, self.feeder, self.links.locked_cable
+        return np.column_stack([self.tariff.cost(lay, load, feeder, locked) for load in loads])
+
+    @cached_property
+    def first_link(self) -> Ints:
+        """The cheapest link between each two nodes, or -1."""
+        first = np.full((len(self.xy), len(self.xy)), -1, np.int32)
+        pairs, index = np.unique(self.links.ends, axis=0, return_index=True)
+        first[pairs[:, 0], pairs[:, 1]] = first[pairs[:, 1], pairs[:, 0]] = index
+        return first
+
+    def parents(self, layout: Layout) -> Ints:
+        """The next node from each turbine towards its substation."""
+        return self.links.ends[layout.link].sum(axis=1) - np.arange(self.turbines)
+
+    def roots(self, layout: Layout) -> Ints:
+        """For each turbine, the turbine of its group that holds the feeder."""
+        parent = self.parents(layout)
+        root = np.where(parent < self.turbines, parent, np.arange(self.turbines))
+        for _ in range(self.turbines.bit_length()):
+            root = root[root]
+        return root
+
+    def layout_from(self, parent: Ints) -> Layout:
+        """A layout to start from, which need not be valid. A link that is no candidate is -1."""
+        link = self.first_link[np.arange(self.turbines), parent]
+        return Layout(link, np.full(self.turbines, -1))

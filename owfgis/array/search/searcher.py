@@ -1,0 +1,194 @@
+"""One thread's search: cooling runs from a given network, in slices that can be stopped."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import networkx as nx
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from owfgis.array.problem import Layout, Problem
+from owfgis.array.search import state as layout_of
+from owfgis.array.search.anneal import ROUND, Stretch, adopt, anneal
+from owfgis.array.search.pool import empty_pool
+from owfgis.array.search.state import BEST, GHOST, NOW, SAVED, WEIGHT, Net, State, Trenches
+from owfgis.arrays import Ints
+from owfgis.progress import Deadline
+
+SLICE_ROUNDS = 400
+POOL_ROWS = 1 << 16
+MEMO_CELLS = 1 << 17
+
+
+@dataclass(frozen=True)
+class Cooling:
+    """A cooling run. Temperatures are in typical links."""
+
+    moves_per_turbine: float
+    hot: float = 0.3
+    cold: float = 0.01
+    faultless: float = 0.3
+    rate: float = 0.02
+    harvest_below: float = 0.15
+
+
+def build_net(problem: Problem) -> Net:
+    """The problem as the kernels want it."""
+    count, rules, links, first = problem.turbines, problem.rules, problem.links, problem.first_link
+    limit = (np.isfinite(problem.costs).sum(axis=1) - 1).astype(np.int32)
+    loads = np.minimum(np.arange(problem.costs.shape[1]), limit[:, None])
+    costs = np.take_along_axis(problem.costs, loads, axis=1)
+    pair = first[links.ends[:, 0], links.ends[:, 1]]
+    stop = (pair + np.bincount(pair, links.buildable)[pair]).astype(np.int32)
+    length = np.where(first[:count] >= 0, links.lay.length_m[first[:count]], np.inf)
+    neighbour_count = np.isfinite(length[:, :count]).sum(axis=1).astype(np.int32)
+    neighbours = length[:, :count].argsort(axis=1, kind="stable")[
+        :, : max(neighbour_count.max(), 1)
+    ]
+    choices = np.isfinite(length[:, count:]).sum(axis=1)
+    stations = length[:, count:].argsort(axis=1, kind="stable")[:, : choices.max()]
+    stations = np.where(np.arange(choices.max()) < choices[:, None], stations, stations[:, :1])
+    typical = costs[first[np.arange(count), length.argmin(axis=1)], costs.shape[1] // 2]
+    groups = np.minimum(rules.max_feeders, 2 * count) // rules.feeders_per_group
+    min_size, max_size = rules.group_sizes(problem.power_mw, problem.tariff.capacity_mw)
+    return Net(
+        turbines=count,
+        nodes=len(problem.xy),
+        costs=np.ascontiguousarray(costs),
+        limit=limit,
+        first=first,
+        stop=stop,
+        required=np.isin(pair, first[rules.required[:, 0], rules.required[:, 1]]),
+        neighbours=np.ascontiguousarray(neighbours, np.int32),
+        neighbour_count=neighbour_count,
+        substations=np.ascontiguousarray(count + stations, np.int32),
+        max_groups=np.concatenate([np.zeros(count), groups]).astype(np.int32),
+        max_load=np.concatenate([np.zeros(count, np.int32), problem.steps(rules.capacity_mw)]),
+        most_groups=rules.most_groups(problem.power_mw, problem.tariff.capacity_mw),
+        max_children=rules.max_children,
+        min_size=min_size,
+        max_size=max_size,
+        fork_cost=float(problem.tariff.fork_charge),
+        ring=rules.ring,
+        scale=float(np.median(typical)) or 1.0,
+        paths=links.paths,
+    )
+
+
+class Searcher:
+    """Anneals networks, and pools the groups that it meets."""
+
+    def __init__(self, problem: Problem, net: Net, pricing: Any, seed: tuple[int, ...]) -> None:
+        self.problem, self.net, self.pricing = problem, net, pricing
+        self.random = np.random.default_rng(seed)
+        slots, links = net.nodes + net.turbines, len(net.limit)
+        laid = slots if net.ring else net.turbines
+        most = problem.rules.group_capacity(net.limit.max()) // problem.units.min()
+        self.group_size = max(1, int(min(most, net.max_size)))
+        self.pool = empty_pool(min(POOL_ROWS, 1 << net.turbines + 2), self.group_size + 1)
+        self._best = np.full(slots, -1, np.int32)
+        trenches = Trenches(
+            link=np.full(slots, -1, np.int32)[: max(laid, net.nodes)],
+            boxes=np.full((4, slots), np.inf),
+            slot=np.full(links, -1, np.int32),
+            blocker=np.arange(links, dtype=np.int32),
+            memo=np.full(MEMO_CELLS, -2, np.int64),
+        )
+        self.state = State(
+            slots=np.zeros(slots, layout_of.SLOT),
+            saved=np.zeros(slots, layout_of.SLOT),
+            scores=np.zeros(4, layout_of.SCORE),
+            touched=np.zeros(slots + 1, np.int32),
+            trenches=trenches,
+            scratch=np.zeros((2, net.turbines + 2), np.int32),
+            random=self.random.integers(1 << 63, size=1, dtype=np.uint64),
+        )
+        self.state.scores[WEIGHT] = (0, net.scale / problem.units.mean(), net.scale, net.scale)
+
+    def load(self, layout: Layout | None) -> None:
+        """Start from as much of a layout as can be laid, or from a star."""
+        self._reset()
+        net, order = self.net, np.empty(0, np.int64)
+        wanted = np.full(len(self._best), -1, np.int32)
+        if layout is not None:
+            wanted[: net.turbines], wanted[net.nodes :] = layout.link, layout.closing
+            linked = np.flatnonzero(layout.link >= 0)
+            tree = nx.DiGraph(zip(self.problem.parents(layout)[linked], linked, strict=True))
+            tops = [node for node, degree in tree.in_degree if degree == 0]
+            below = [node for layer in list(nx.bfs_layers(tree, tops))[1:] for node in layer]
+            order = np.array(below, np.int64)
+        adopt(net, self.state, self.pricing, self.pool, order, wanted, self._best)
+
+    def cool(self, cooling: Cooling, deadline: Deadline, active: Ints | None = None) -> None:
+        """Anneal the loaded network, at all turbines or at some."""
+        active = np.arange(self.net.turbines) if active is None else active
+        rounds = max(8, round(cooling.moves_per_turbine * len(active) / ROUND))
+        slices = math.ceil(rounds / SLICE_ROUNDS)
+        heats = np.geomspace(cooling.hot, cooling.cold, slices + 1)
+        for hot, cold in itertools.pairwise(heats):
+            if deadline.passed:
+                break
+            tuning = cooling.faultless, cooling.rate, cooling.harvest_below
+            self._run(Stretch(rounds // slices, hot, cold, *tuning), active)
+        self._run(Stretch(max(8, len(active) // 4), cooling.cold, 1e-4, 0.9, 0.3, 1.0), active)
+
+    @property
+    def best(self) -> Layout | None:
+        """The cheapest valid network since the last ``load``."""
+        cost = float(self.state.scores[BEST]["cost"])
+        if cost == math.inf:
+            return None
+        count = self.net.turbines
+        return Layout(self._best[:count].copy(), self._best[-count:].copy(), cost)
+
+    @property
+    def faults(self) -> dict[str, float]:
+        """What is wrong with the network as it stands."""
+        now = self.state.scores[NOW]
+        return {name: float(now[name]) for name in ("overload", "broken", "ghosts")}
+
+    def region(self, layout: Layout, size: int) -> Ints:
+        """The turbines of the groups around a random one, until there are about this many."""
+        xy, roots = self.problem.xy[: self.net.turbines], self.problem.roots(layout)
+        chosen = roots == roots[self.random.integers(len(roots))]
+        nearness = cdist(xy, xy[chosen]).min(axis=1) * self.random.uniform(1, 1.5, len(xy))
+        for turbine in nearness.argsort():
+            if chosen.sum() >= size:
+                break
+            chosen |= roots == roots[turbine]
+        return np.flatnonzero(chosen)
+
+    def _run(self, stretch: Stretch, active: Ints) -> None:
+        anneal(self.net, self.state, self.pricing, self.pool, stretch, active, self._best)
+
+    def _reset(self) -> None:
+        """Give every turbine a ghost feeder to its nearest substation."""
+        net, state, units = self.net, self.state, self.problem.units
+        slots, count = state.slots, net.turbines
+        slots[:] = 0
+        for name in ("parent", "link", "first_child", "sibling"):
+            slots[name] = -1
+        station = net.substations[:, 0]
+        link = net.first[np.arange(count), station]
+        for owned in (slots[:count], slots[net.nodes :]) if net.ring else (slots[:count],):
+            owned["parent"], owned["link"], owned["status"] = station, link, GHOST
+        slots["load"][: net.nodes] = np.bincount(station, units, net.nodes)
+        slots["children"][: net.nodes] = np.bincount(station, minlength=net.nodes)
+        slots["load"][:count], slots["size"][:count] = units, 1
+        ends = 2 if net.ring else 1
+        broken = len(self.problem.rules.required) - ends * net.required[link].sum()
+        broken += count * max(net.min_size - 1, 0) + count - net.most_groups
+        for name, limit in (("load", net.max_load), ("children", net.max_groups)):
+            broken += np.maximum(slots[name][: net.nodes] - limit, 0)[count:].sum()
+        cost = net.costs[link, np.minimum(units, net.costs.shape[1] - 1)].sum()
+        overload = np.maximum(units - net.limit[link], 0).sum()
+        score = (0, 0, broken, 2 * count) if net.ring else (cost, overload, broken, count)
+        state.scores[NOW] = state.scores[SAVED] = score
+        state.scores[BEST]["cost"] = math.inf
+        for name in ("overload", "broken", "ghosts"):
+            state.scores[WEIGHT][name] = min(state.scores[WEIGHT][name], 2 * net.scale)
+        state.saved[:] = slots
+        state.trenches.link[:] = state.trenches.slot[:] = -1
+        state.trenches.boxes[:] = np.inf
