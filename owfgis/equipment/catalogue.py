@@ -54,8 +54,11 @@ def array_catalogue(settings: ArraySettings, *, note: Note | None = None) -> Cat
 def read_catalogue(
     path: str | Path, *, voltage_kv: float | None = None, note: Note | None = None
 ) -> Catalogue:
-    """Read cables from CSV or Excel, smallest first. ``voltage_kv`` serves rows without one."""
-    table = read_table(path, (NAME, *NUMERIC), prefer=("cables", "catalogue", "array_cables"))
+    """Read cables from CSV, Excel or windIO, smallest first.
+
+    ``voltage_kv`` serves rows that have none, and ``note`` hears of each guess.
+    """
+    table = _table(Path(path), voltage_kv)
     if len(table) > MAX_CABLE_TYPES:
         message = f"There are {len(table):,} cable types; the limit is {MAX_CABLE_TYPES}."
         raise InputError(table.problem(message, "Keep the ones that can be bought."))
@@ -73,10 +76,19 @@ def read_catalogue(
             problems.append(table.problem(f"{count} cables are named {name!r}.", "Rename one."))
     if problems:
         raise InputError(*problems)
-    for text in table.notes if note else ():
-        note(text)  # type: ignore[misc]
+    if note is not None:
+        for text in table.notes:
+            note(text)
     found = (_cable(name, values) for name, values, _ in cables)
     return tuple(sorted(found, key=lambda cable: (cable.capacity_mw, cable.cost_per_m)))
+
+
+def _table(path: Path, voltage_kv: float | None) -> Table:
+    if path.suffix.lower() in (".yaml", ".yml"):
+        from owfgis.equipment.catalogue_windio import windio_cable_table
+
+        return windio_cable_table(path, voltage_kv, read_catalogue(BUILT_IN))
+    return read_table(path, (NAME, *NUMERIC), prefer=("cables", "catalogue", "array_cables"))
 
 
 def _read_columns(table: Table) -> tuple[dict[str, Floats], list[Problem]]:

@@ -1,6 +1,5 @@
 """The project file: where the layers are, and the settings."""
 
-import os
 import re
 import tomllib
 from collections.abc import Mapping
@@ -8,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from owfgis.equipment.tables.text import read_text
+from owfgis.equipment.tables.text import locate, read_text
 from owfgis.errors import InputError, Problem, did_you_mean
 from owfgis.settings import Settings
 from owfgis.site.findings import Findings
@@ -61,14 +60,6 @@ def read_project(path: Path, findings: Findings) -> Project:
             Problem("The project names no site and no layers.", fix, str(path))
         )
     return project
-
-
-def locate(text: str | Path, folder: Path) -> Path:
-    """A path as it was typed on any system, relative to ``folder``."""
-    name = str(text).strip()
-    if not os.path.exists(folder / name):
-        name = name.replace("\\", "/")
-    return folder / os.path.expanduser(name)
 
 
 def with_paths_from(settings: Settings, folder: Path) -> Settings:

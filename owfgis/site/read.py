@@ -42,15 +42,14 @@ def read_inputs(
     inputs.name, inputs.crs = project.name, parse_crs(project.crs if crs is None else crs)
     if bathymetry is not None:
         project.bathymetry = {"path": Path(bathymetry)}
-    if project.site is not None:
-        with findings.collecting():
-            _read_base(project.site, project, inputs)
     for changes, file in ((project.settings, path), (settings, None)):
         with findings.collecting():
             changed = inputs.settings.changed(changes, file=str(file or ""))
-            inputs.settings = with_paths_from(
-                changed, file.absolute().parent if file else Path.cwd()
-            )
+            folder = file.absolute().parent if file else Path.cwd()
+            inputs.settings = with_paths_from(changed, folder)
+    if project.site is not None:
+        with findings.collecting():
+            _read_base(project.site, project, inputs)
     for name, entries in project.layers.items():
         for entry in entries:
             with findings.collecting():
@@ -68,7 +67,13 @@ def read_inputs(
 
 
 def _read_base(path: Path, project: Project, inputs: Inputs) -> None:
-    read_site_file(path, inputs, project.layers)
+    replaced = [*project.layers, *(["bathymetry"] if project.bathymetry else [])]
+    if path.suffix.lower() in (".yaml", ".yml"):
+        from owfgis.site.windio import read_windio
+
+        read_windio(path, inputs, replaced)
+    else:
+        read_site_file(path, inputs, project.layers)
 
 
 def _open_bathymetry(entry: Entry, inputs: Inputs) -> None:

@@ -1,6 +1,7 @@
 """Users' files as bytes and as text, whatever saved them."""
 
 import codecs
+import os
 import re
 import unicodedata
 from pathlib import Path
@@ -16,6 +17,14 @@ _MARKS = (
 )
 _WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")  # Windows, DOS, and Excel on old Macs
 _WESTERN_SIGNS = set("°º²³µ€£±–—‘’“”´\xa0ßàáâãäåæçèéêëíîïñòóôõöøúùûüÄÅÆÉÖØÜ")
+
+
+def locate(text: str | Path, folder: Path) -> Path:
+    """A path as it was typed on any system, relative to ``folder``."""
+    name = str(text).strip()
+    if not os.path.exists(folder / name):
+        name = name.replace("\\", "/")
+    return folder / os.path.expanduser(name)
 
 
 def check_file(path: Path, limit_mb: float = float("inf")) -> None:
