@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from owfgis.site.model import Site
     from owfgis.site.read import read_site
     from owfgis.site.stored import read_design
+    from owfgis.studies.nplus import nplus
     from owfgis.studies.plan import plan
 
 __version__ = VERSION
@@ -25,6 +26,7 @@ __all__ = [
     "InputError",
     "OwfgisError",
     "Site",
+    "nplus",
     "plan",
     "read_design",
     "read_site",
