@@ -13,9 +13,11 @@ from owfgis.version import VERSION
 
 if TYPE_CHECKING:
     from owfgis.design import Design
+    from owfgis.output.sample import sample
     from owfgis.site.model import Site
     from owfgis.site.read import read_site
     from owfgis.site.stored import read_design
+    from owfgis.studies.check import check
     from owfgis.studies.nplus import nplus
     from owfgis.studies.plan import plan
 
@@ -26,10 +28,12 @@ __all__ = [
     "InputError",
     "OwfgisError",
     "Site",
+    "check",
     "nplus",
     "plan",
     "read_design",
     "read_site",
+    "sample",
 ]
 
 _HOMES = {

@@ -185,7 +185,7 @@ def _without_placeholders(values: Floats, grid: Grid) -> Floats:
     known = values[~np.isnan(values)]
     if not known.any():
         raise grid.error("Every depth is zero or missing.", "Export the bathymetry again.")
-    if (zeros := np.mean(known == 0)) > 0.05:
+    if (zeros := np.mean(known == 0)) > 0.2:
         grid.notes.append(f"{grid.path.name}: {zeros:.0%} of the cells are 0, and count as land.")
     return values
 

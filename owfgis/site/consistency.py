@@ -7,6 +7,7 @@ import shapely
 from geopandas import GeoDataFrame
 from shapely import STRtree
 
+from owfgis.equipment.tables.table import first_of
 from owfgis.errors import Problem
 from owfgis.site.crs import WGS84, move
 from owfgis.site.findings import Findings, some
@@ -16,17 +17,32 @@ from owfgis.site.schema import NODE_LAYERS
 Layers = Mapping[str, GeoDataFrame]
 
 SAME_SPOT_M = 1.0
+ROUNDING_M = 1.0
 STRAY_KM = 100
 _EDGE_M = 0.01
-_MAX_OF_A_KIND = 200
+_MAX_OF_A_KIND = 100
 _STRUCTURES = ("turbines", "substations")
+
+
+def with_boundary_eased(layers: Layers, findings: Findings) -> dict[str, GeoDataFrame]:
+    """Structures that were placed on the boundary are often a rounding error outside it."""
+    if "boundary" not in layers:
+        return dict(layers)
+    boundary, (_, points) = layers["boundary"].copy(), _points(layers, _STRUCTURES)
+    outside_m = shapely.distance(shapely.union_all(boundary.geometry.array), points)
+    if len(slips := outside_m[(outside_m > _EDGE_M / 10) & (outside_m <= ROUNDING_M)]):
+        extra_m = slips.max() + _EDGE_M
+        boundary.geometry = boundary.buffer(extra_m, join_style="mitre")
+        findings.notes.append(
+            f"boundary: widened by {extra_m:.2f} m, for {len(slips)} structures on its edge."
+        )
+    return {**layers, "boundary": boundary}
 
 
 def check_consistency(layers: Layers, findings: Findings) -> None:
     """Add every clash between the layers to ``findings``."""
     for check in (_shared_spots, _strays, _outside_boundary, _in_exclusions, _on_land):
-        problems = [p for _, p in zip(range(_MAX_OF_A_KIND), check(layers), strict=False)]
-        findings.problems += problems
+        findings.problems += first_of(list(check(layers)), _MAX_OF_A_KIND)
     findings.warnings += _idle_layers(layers)
 
 
@@ -76,7 +92,7 @@ def _outside_boundary(layers: Layers) -> Iterator[Problem]:
     outside_m = shapely.distance(shapely.union_all(layers["boundary"].geometry.array), points)
     for place in np.flatnonzero(outside_m > _EDGE_M):
         message = (
-            f"It is {outside_m[place]:,.2f} m outside the boundary, where no array cable goes."
+            f"It is {outside_m[place]:,.0f} m outside the boundary, where no array cable goes."
         )
         yield _problem(layers, *rows[place], message, "Widen the boundary, or leave it out.")
 

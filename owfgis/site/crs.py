@@ -55,13 +55,16 @@ def settle_crs(raw: RawLayer, given: CRS | None) -> CRS:
             raise InputError(raw.table.problem(message, swapped if abs(y) <= 360 else fix))
         raw.table.note(f"it is not in degrees, whatever it says; read as {given.name}.")
         return given
-    if given is not None and (fits_degrees if given.is_geographic else not raw.in_degrees):
+    # No two things at sea are this close in metres.
+    in_degrees = raw.in_degrees or (
+        fits_degrees and len(xy) > 1 and 0 < np.ptp(xy, axis=0).max() < 3
+    )
+    if given is not None and (fits_degrees if given.is_geographic else not in_degrees):
         return given
     if not fits_degrees:
         message = f"There is no CRS, and ({xy[0, 0]:.8g}, {xy[0, 1]:.8g}) is not in degrees."
         raise InputError(raw.table.problem(message, fix))
-    if len(xy):
-        raw.table.note(f"no CRS is stated; read as WGS 84, near {place_name(*xy[0])}.")
+    raw.table.note("no CRS is stated; read as longitude and latitude in WGS 84.")
     return WGS84
 
 
@@ -110,7 +113,10 @@ def working_crs(candidates: list[CRS], centre: tuple[float, float], notes: list[
         reasons.append(f"{crs.name} {reason}")
     zone = int((centre[0] + 180) // 6) % 60 + 1
     utm = CRS.from_epsg((32600 if centre[1] >= 0 else 32700) + zone)
-    notes.append(f"The site is planned in {utm.name} ({utm.srs}), as {' and '.join(reasons)}.")
+    notes.append(
+        f"The site, near {place_name(*centre)}, is planned in {utm.name} ({utm.srs}), "
+        f"as {' and '.join(reasons)}."
+    )
     return utm
 
 
@@ -134,10 +140,8 @@ def project(geometry: Geometries, source: CRS, target: CRS) -> Geometries:
         return geometry
     step = _EDGE_DEGREES if source.is_geographic else _EDGE_METRES
     step = max(step, float(shapely.length(geometry).sum()) / 1e6)
-    moved = shapely.transform(
-        shapely.segmentize(geometry, step), lambda xy: move(xy, source, target)
-    )
-    return moved
+    dense = shapely.segmentize(geometry, step)
+    return shapely.transform(dense, lambda xy: move(xy, source, target))
 
 
 def within_reach(geometry: Geometries, centre: tuple[float, float]) -> Geometries:

@@ -86,7 +86,9 @@ def _ids(raw: RawLayer, findings: Findings) -> tuple[str | None, list[str]]:
         headings = [name for name in ID.matches(table.columns) if any(table.text(name))]
     if not headings:
         return None, [""] * len(table)
-    heading, ids = headings[0], table.text(headings[0])
+    telling = (h for h in headings if plain(h) == "id" or 2 * len(set(table.text(h))) > len(table))
+    heading = next(telling, headings[0])  # a column "turbine" may hold the model
+    ids = table.text(heading)
     if plain(heading) != "id" and "id" not in raw.fields:
         table.note(f"column {heading!r} is read as id.")
     repeated = [name for name, count in Counter(ids).items() if name and count > 1]
@@ -110,23 +112,25 @@ def _numbers(
 ) -> tuple[str | None, Floats]:
     table, column = raw.table, number.column
     given = raw.fields.get(column.name)
-    heading = heading_named(table, given) if isinstance(given, str) else table.find(column)
-    values = table.numbers(heading, column) if heading else np.full(len(table), np.nan)
-    if column is POWER and heading:
-        values = _megawatts(values, table, heading, findings)
-    default = settings.turbine_power_mw if column is POWER else number.default
     if given is not None and not isinstance(given, str):
-        default = float(given)
-    if default is None and heading is None:
+        if ignored := column.matches(table.columns):
+            table.note(f"{column.name} = {given:g} is used in place of the column {ignored[0]!r}.")
+        heading, values = None, np.full(len(table), float(given))
+    else:
+        heading = heading_named(table, given) if given else table.find(column)
+        values = table.numbers(heading, column) if heading else np.full(len(table), np.nan)
+    if column is POWER:
+        values = _megawatts(values, table, heading or column.name, findings)
+    default = settings.turbine_power_mw if column is POWER else number.default
+    if default is None and heading is None and given is None:
         fix = f"Add it, or give this layer {column.name} = ... in the project file."
         if column is POWER:
             fix = "Add it, or give the rating with --set input.turbine_power_mw=..."
         message = f"There is no field {column.name}; there are {table.listing()}."
         raise InputError(table.problem(message, fix))
     if default is not None:
-        is_given = given is not None or column is POWER
-        if is_given and not np.isnan(default) and (values[~np.isnan(values)] != default).any():
-            table.note(f"{column.name} = {default:g} serves only where {heading!r} is empty.")
+        if column is POWER and (values[~np.isnan(values)] != default).any():
+            table.note("input.turbine_power_mw serves only turbines that have no rating.")
         values = np.where(np.isnan(values), default, values)
     _check_range(values, number, table, required=default is None)
     return heading, values
@@ -134,14 +138,16 @@ def _numbers(
 
 def _megawatts(values: Floats, table: Table, heading: str, findings: Findings) -> Floats:
     """Ratings in kW and W are told from MW by their size, whatever the heading says."""
-    is_stated = POWER.factor(heading) is not None
-    in_watts = values >= 1e5
-    in_kilowatts = ~in_watts & (values >= (1000 if is_stated else _LARGEST_TURBINE_MW))
+    in_watts, in_kilowatts = values >= 1e5, (values >= 1e3) & (values < 1e5)
     for chosen, unit in ((in_watts, "W"), (in_kilowatts, "kW")):
         if chosen.any():
-            table.note(f"{values[chosen][0]:g} in {heading!r} is read as {unit}.")
+            table.note(f"{values[chosen][0]:,.0f} in {heading!r} is read as {unit}.")
     values = np.select([in_watts, in_kilowatts], [values / 1e6, values / 1e3], values)
     odd = values[(values > _LARGEST_TURBINE_MW) | ((values > 0) & (values < 0.1))]
+    if len(odd) and POWER.factor(heading) is None:
+        message = f"{heading!r} holds {odd[0]:g}, which is no usual turbine rating in MW or kW."
+        fix = "Put the unit in its name, or give this layer power_mw = ... in the project file."
+        raise InputError(table.problem(message, fix))
     if len(odd):
         findings.warnings.append(f"{table.label}: is a turbine of {odd[0]:g} MW really meant?")
     return values

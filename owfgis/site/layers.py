@@ -1,6 +1,7 @@
 """From raw layers to clean ones that lie together in one metric CRS."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -32,6 +33,13 @@ from owfgis.site.schema import KINDS, NODE_LAYERS, LayerKind
 MAX_APART_KM = 1_500
 _ANCHORS = ("turbines", "farms", "substations", "boundary", "landfalls")
 _TOLERANCE_M = 0.02  # below this, points added to follow a curve are dropped again
+
+
+class Origins(list[tuple[str, str]]):
+    """The file and layer of each row. Shared, as pandas copies ``attrs`` at every access."""
+
+    def __deepcopy__(self, memo: object) -> "Origins":
+        return self
 
 
 @dataclass(eq=False)
@@ -85,16 +93,34 @@ def _clean(
 ) -> Piece:
     if len(raw.table) == 0:
         raise InputError(raw.table.problem("There are no turbines.", "Check the file."))
-    raw = clean_geometry(raw, kind, findings)
     if kind.name == "turbines" and len(raw.table) > MAX_TURBINES:
-        message = f"There are {len(raw.table):,} turbines; the limit is {MAX_TURBINES:,}."
-        raise InputError(raw.table.problem(message, "Pick one farm with a where filter."))
+        raise _too_many_turbines(raw)
+    try:
+        own = settle_crs(raw, crs)
+    except InputError:
+        clean_fields(raw, kind, settings, findings)  # so that their faults are listed too
+        raise
+    raw.table.place_of = partial(_place_of, raw, own)
+    raw = clean_geometry(raw, kind, findings)
+    if kind.name == "turbines" and len(raw.table) > MAX_TURBINES:  # now that parts are split
+        raise _too_many_turbines(raw)
     fields = clean_fields(raw, kind, settings, findings)
-    piece = Piece(kind, raw, settle_crs(raw, crs), fields)
+    piece = Piece(kind, raw, own, fields)
     if len(fields) and not len(piece.lonlat()):
         message = f"The coordinates are not on Earth in {piece.crs.name}."
         raise InputError(raw.table.problem(message, "Check the CRS, and the order of x and y."))
     return piece
+
+
+def _too_many_turbines(raw: RawLayer) -> InputError:
+    message = f"There are {len(raw.table):,} turbines; the limit is {MAX_TURBINES:,}."
+    return InputError(raw.table.problem(message, "Pick one farm with a where filter."))
+
+
+def _place_of(raw: RawLayer, crs: CRS, row: object) -> tuple[float, float] | None:
+    xy = shapely.get_coordinates(raw.geometry[raw.table.frame.index == row])[:1]
+    lonlat = move(xy, crs, WGS84)
+    return tuple(lonlat[0].tolist()) if len(xy) and np.isfinite(lonlat).all() else None
 
 
 def site_centre(pieces: list[Piece]) -> tuple[float, float]:
@@ -103,7 +129,7 @@ def site_centre(pieces: list[Piece]) -> tuple[float, float]:
 
 
 def merge_pieces(pieces: list[Piece], crs: CRS, findings: Findings) -> dict[str, GeoDataFrame]:
-    """One frame for each layer. Its ``attrs["origins"]`` say where each row came from."""
+    """One frame for each layer. ``attrs["origins"]`` says where each node came from."""
     groups: dict[str, list[tuple[GeoDataFrame, Piece]]] = {}
     for piece in pieces:
         with findings.collecting():
@@ -113,11 +139,9 @@ def merge_pieces(pieces: list[Piece], crs: CRS, findings: Findings) -> dict[str,
     for name, group in groups.items():
         frames = [frame for frame, _ in group]
         layers[name] = _label(_joined(frames), KINDS[name], findings)
-        layers[name].attrs["origins"] = [
-            (piece.raw.table.file, piece.raw.table.layer or name)
-            for frame, piece in group
-            for _ in range(len(frame))
-        ]
+        if name in NODE_LAYERS:
+            tables = [piece.raw.table for frame, piece in group for _ in range(len(frame))]
+            layers[name].attrs["origins"] = Origins((table.file, table.layer) for table in tables)
     _keep_ids_apart(layers, findings)
     return layers
 

@@ -15,7 +15,7 @@ from pyproj import CRS
 
 from owfgis.errors import InputError, Problem
 from owfgis.settings import Settings
-from owfgis.site.consistency import check_consistency
+from owfgis.site.consistency import check_consistency, with_boundary_eased
 from owfgis.site.crs import parse_crs, working_crs
 from owfgis.site.findings import Findings
 from owfgis.site.geometry import buffered_union
@@ -86,9 +86,11 @@ class Site:
     ) -> None:
         frames = {key: frame for key, frame in locals().items() if key in KINDS}
         inputs = Inputs(name, crs=parse_crs(crs))
-        with inputs.findings.collecting():
-            is_whole = isinstance(settings, Settings)
-            inputs.settings = settings if is_whole else Settings().changed(settings)  # type: ignore[assignment,arg-type]
+        if isinstance(settings, Settings):
+            inputs.settings = settings
+        else:
+            with inputs.findings.collecting():
+                inputs.settings = Settings().changed(settings)
         for key, frame in frames.items():
             if frame is not None:
                 with inputs.findings.collecting():
@@ -173,7 +175,7 @@ def _fill(site: Site, inputs: Inputs) -> None:
     else:
         findings.raise_problems()
         site.crs = _crs_without_layers(inputs)
-    layers = merge_pieces(pieces, site.crs, findings)
+    layers = with_boundary_eased(merge_pieces(pieces, site.crs, findings), findings)
     check_consistency(layers, findings)
     site.bathymetry = None
     if inputs.bathymetry is not None:

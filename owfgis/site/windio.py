@@ -98,7 +98,7 @@ def _commonest(layout: Part, farm: Part) -> Part:
 def _turbines(layout: Part, farm: Part) -> RawLayer:
     xy = _xy(layout.get("coordinates"))
     models = _models(layout, farm, len(xy))
-    ratings = {model: rating_mw(model) for model in set(models)}
+    ratings = {model: rating_mw(model) for model in dict.fromkeys(models)}
     columns: dict[str, Any] = {}
     if any(ratings.values()):
         columns["power_mw"] = [ratings[model] for model in models]
@@ -106,7 +106,11 @@ def _turbines(layout: Part, farm: Part) -> RawLayer:
         columns["id"] = [name.value for name in names.items()]
         if len(columns["id"]) != len(xy):
             raise names.error(f"has {len(columns['id'])} names for {len(xy)} turbines.")
-    return _raw(layout.get("coordinates"), shapely.points(xy), **columns)
+    raw = _raw(layout.get("coordinates"), shapely.points(xy), **columns)
+    for model, rating in ratings.items():
+        if rating and not model.get("performance").get("rated_power"):
+            raw.table.note(f"{model.where} has no rated_power; its curve gives {rating:.3g} MW.")
+    return raw
 
 
 def _substations(part: Part) -> list[RawLayer]:

@@ -1,5 +1,6 @@
 """A table of cells, and the columns of numbers and text that readers take from it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -31,6 +32,7 @@ class Table:
     row_word: str = "line"
     usual_mark: str | None = "."  # the decimal mark, where no cell proves one
     notes: list[str] = field(default_factory=list)
+    place_of: Callable[[Any], tuple[float, float] | None] = lambda row: None
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -51,9 +53,11 @@ class Table:
         """A problem in this table, or in the row with this index."""
         if row is None:
             return Problem(message, fix, self.file, self.layer)
+        place = self.place_of(row)
         if self.row_word == "feature":
-            return Problem(message, fix, self.file, self.layer, str(row))
-        return Problem(f"{self.row_word.capitalize()} {row}: {message}", fix, self.file, self.layer)
+            return Problem(message, fix, self.file, self.layer, str(row), place)
+        message = f"{self.row_word.capitalize()} {row}: {message}"
+        return Problem(message, fix, self.file, self.layer, position=place)
 
     def find(self, column: Column) -> str | None:
         """The heading of a column, if it is there. A guess is added to ``notes``."""
@@ -138,9 +142,9 @@ def as_text(cell: Any) -> str:
     return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
 
 
-def first_of(problems: list[Problem]) -> list[Problem]:
+def first_of(problems: list[Problem], limit: int = MAX_LISTED) -> list[Problem]:
     """Enough problems of one kind to see the pattern, and a count of the rest."""
-    if len(problems) <= MAX_LISTED:
+    if len(problems) <= limit:
         return problems
-    rest = f"There are {len(problems) - MAX_LISTED:,} more problems of this kind."
-    return [*problems[:MAX_LISTED], Problem(rest, "", problems[0].file, problems[0].layer)]
+    rest = f"There are {len(problems) - limit:,} more problems of this kind."
+    return [*problems[:limit], Problem(rest, "", problems[0].file, problems[0].layer)]

@@ -1,0 +1,169 @@
+"""List what is wrong with the input, without solving."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import shapely
+from geopandas import GeoDataFrame
+
+from owfgis.array.feasibility import count_conflicts
+from owfgis.array.problem import Rules
+from owfgis.electrical.check import derated
+from owfgis.equipment.cables import Catalogue
+from owfgis.equipment.catalogue import array_catalogue
+from owfgis.equipment.export import export_cables
+from owfgis.equipment.plant import export_plant
+from owfgis.errors import InfeasibleError, Problem, did_you_mean
+from owfgis.routing.seabed import Seabed
+from owfgis.settings import Changes, Settings
+from owfgis.site.findings import Findings
+from owfgis.site.model import Site, assemble, required_layer
+from owfgis.site.read import read_inputs
+from owfgis.site.schema import KINDS
+from owfgis.site.wind import farm_output
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """What ``check`` found.
+
+    ``problems`` are faults in the input, ``conflicts`` are reasons why no design can exist,
+    ``warnings`` weaken a result, and ``notes`` are guesses. ``site`` is None if it was refused.
+    """
+
+    site: Site | None
+    problems: tuple[Problem, ...]
+    conflicts: tuple[str, ...]
+    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    sources: dict[str, str]
+
+    @property
+    def ok(self) -> bool:
+        return not (self.problems or self.conflicts)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """The object that ``--json`` prints."""
+        return {
+            "ok": self.ok,
+            "site": _describe(self.site) if self.site else None,
+            "problems": [asdict(problem) for problem in self.problems],
+            "conflicts": list(self.conflicts),
+            "warnings": list(self.warnings),
+            "notes": list(self.notes),
+        }
+
+    @property
+    def layer(self) -> GeoDataFrame:
+        """Every finding as a row in WGS 84, with a point if it has a place."""
+        texts = {"conflict": self.conflicts, "warning": self.warnings, "note": self.notes}
+        found = [("problem", problem) for problem in self.problems]
+        found += [(kind, Problem(text)) for kind, group in texts.items() for text in group]
+        fields = ("message", "fix", "file", "layer", "feature")
+        columns = {name: [getattr(problem, name) for _, problem in found] for name in fields}
+        points = [problem.position and shapely.Point(problem.position) for _, problem in found]
+        columns = {"kind": [kind for kind, _ in found], **columns}
+        return GeoDataFrame(columns, geometry=points, crs=4326).astype(dict.fromkeys(columns, str))
+
+
+def check(
+    path: str | Path,
+    *,
+    bathymetry: str | Path | None = None,
+    crs: Any = None,
+    settings: Changes | None = None,
+    cables: str | Path | None = None,
+) -> Report:
+    """Read everything that ``plan`` would, and report all that is wrong instead of raising."""
+    changes = {**(settings or {}), **({"array.cables": cables} if cables else {})}
+    findings, site, catalogue = Findings(), None, None
+    with findings.collecting():
+        inputs = read_inputs(Path(path), bathymetry, crs, changes)
+        findings = inputs.findings
+        with findings.collecting():
+            site = assemble(inputs)
+        catalogue = _read_equipment(inputs.settings, findings)
+    conflicts: list[str] = []
+    if site is not None and site.farms is None:
+        with findings.collecting():
+            required_layer(site, "turbines")
+    if site is not None and site.turbines is not None:
+        findings.problems += _unknown_ids(site)
+        if catalogue is not None:
+            with findings.collecting():
+                conflicts += _conflicts(site, site.turbines, catalogue)
+    return Report(
+        site=site,
+        problems=tuple(dict.fromkeys(findings.problems)),
+        conflicts=tuple(conflicts),
+        warnings=tuple(dict.fromkeys(findings.warnings)),
+        notes=tuple(dict.fromkeys(findings.notes)),
+        sources=findings.sources,
+    )
+
+
+def _read_equipment(settings: Settings, findings: Findings) -> Catalogue | None:
+    note = findings.notes.append
+    with findings.collecting():
+        farm_output(settings, note=note)
+    for read in (export_cables, export_plant):
+        with findings.collecting():
+            read(settings.export, note=note)
+    with findings.collecting():
+        return derated(array_catalogue(settings.array, note=note), settings.electrical)
+    return None
+
+
+def _unknown_ids(site: Site) -> Iterator[Problem]:
+    array, landfall = site.settings.array, site.settings.export.landfall
+    if site.substations is not None:  # those that are placed later get their ids then
+        ids = [*required_layer(site, "turbines")["id"], *site.substations["id"]]
+        for key in ("required_links", "forbidden_links"):
+            for name in sorted({name for pair in getattr(array, key) for name in pair} - set(ids)):
+                yield Problem(
+                    f"array.{key} names {name!r}, which is no id.", did_you_mean(name, ids)
+                )
+    known = [] if site.landfalls is None else list(site.landfalls["id"])
+    if known and landfall is not None and landfall not in known:
+        yield Problem(f"There is no landfall {landfall!r}.", did_you_mean(landfall, known))
+
+
+def _conflicts(site: Site, turbines: GeoDataFrame, catalogue: Catalogue) -> Iterator[str]:
+    array, stations = site.settings.array, site.substations
+    feeders = capacity_mw = np.array([np.inf])
+    if stations is not None:
+        feeders = stations["max_feeders"].fillna(array.max_feeders or np.inf).to_numpy()
+        capacity_mw = stations["capacity_mw"].fillna(array.substation_capacity_mw or np.inf).values
+    rules = Rules(
+        max_feeders=feeders,
+        capacity_mw=capacity_mw,
+        topology=array.topology,
+        max_cables_per_turbine=array.max_cables_per_turbine,
+        n_minus_1=array.topology == "ring" and array.ring_sizing == "n-1",
+    )
+    power_mw, ids = turbines["power_mw"].to_numpy(), list(turbines["id"])
+    yield from count_conflicts(power_mw, catalogue[-1], rules, ids)
+    try:
+        Seabed(site, site.settings, kind="array", cable=catalogue[-1]).require_open_structures()
+    except InfeasibleError as error:
+        yield str(error)
+
+
+def _describe(site: Site) -> dict[str, Any]:
+    layers = {name: getattr(site, name) for name in KINDS}
+    figures: dict[str, Any] = {"name": site.name, "crs": site.crs.name}
+    figures |= {name: len(layer) for name, layer in layers.items() if layer is not None}
+    if site.turbines is not None:
+        figures["power_mw"] = float(site.turbines["power_mw"].sum())
+    if site.turbines is not None and site.bathymetry is not None:
+        depths = site.bathymetry.depth_at(shapely.get_coordinates(site.turbines.geometry))
+        if len(depths := depths[~np.isnan(depths)]):
+            figures["shallowest_turbine_m"] = float(depths.min())
+            figures["deepest_turbine_m"] = float(depths.max())
+    return figures
