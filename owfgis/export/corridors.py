@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
+from scipy.spatial.distance import cdist
 from shapely import Geometry, LineString
 
 from owfgis.arrays import Floats, Ints
@@ -22,12 +23,11 @@ from owfgis.export.side_by_side import Spacing, lay_circuits, widened
 from owfgis.progress import Progress
 from owfgis.routing.seabed import Seabed
 from owfgis.settings import Settings
+from owfgis.site.model import Site, required_layer
 from owfgis.site.wind import farm_output
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
-
-    from owfgis.site.model import Site
 
 RISES = (True, False)  # up the platform, but not up the beach
 LEAST_MW = 1.0  # a substation that may yet be given turbines still needs its corridor
@@ -72,6 +72,13 @@ def required_mw(settings: Settings, power_mw: float) -> float:
     return power_mw * (1 + settings.export.margin_percent / 100)
 
 
+def nearest_power_mw(site: Site) -> Floats:
+    """The power at each substation if every turbine went to the nearest."""
+    turbines, stations = required_layer(site, "turbines"), required_layer(site, "substations")
+    xy = (shapely.get_coordinates(layer.geometry) for layer in (turbines, stations))
+    return np.bincount(cdist(*xy).argmin(axis=1), turbines["power_mw"], len(stations))
+
+
 def too_much_power(substation: str, power_mw: float, length_m: float) -> InfeasibleError:
     return InfeasibleError(
         f"No export link carries the {power_mw:,.0f} MW of {substation} over "
@@ -107,9 +114,9 @@ class _Planner:
     def __init__(
         self, site: Site, settings: Settings, power_mw: Floats, progress: Progress
     ) -> None:
-        assert site.substations is not None and site.turbines is not None
         self.settings, self.power_mw = settings, power_mw
-        self.turbines, self.substations = site.turbines, site.substations
+        self.turbines = required_layer(site, "turbines")
+        self.substations = required_layer(site, "substations")
         self.landfalls = _landfalls(site, settings.export.landfall)
         self.starts = shapely.get_coordinates(self.substations.geometry)
         self.ends = shapely.get_coordinates(self.landfalls.geometry)

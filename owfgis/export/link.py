@@ -120,7 +120,7 @@ class LinkModel:
                 "larger cable."
             )
         self._plant = export_plant(export, note=note)
-        self._conductors = Conductors(self.cables, export)
+        self._conductors = Conductors(self.cables, export, settings.electrical.frequency_hz)
         self._cables = np.array(self.cables, dtype=object)
         self.counts = np.arange(export.circuits or 1, (export.circuits or export.max_circuits) + 1)
         self._ends: dict[tuple[Near, Far], Floats] = {}

@@ -72,18 +72,20 @@ class Lines(NamedTuple):
 class Conductors:
     """A catalogue's electrical data as arrays, ready to be cut to any length."""
 
-    def __init__(self, cables: Sequence[ExportCable], export: ExportSettings) -> None:
+    def __init__(
+        self, cables: Sequence[ExportCable], export: ExportSettings, frequency_hz: float
+    ) -> None:
         def column(name: str) -> Floats:
             return np.array([getattr(cable, name) or 0.0 for cable in cables], dtype=float)
 
         direct = np.array([cable.mode == "hvdc" for cable in cables], dtype=bool)
         poles = np.where(direct, 2.0, 1.0)
-        reactance = column("reactance_ohm_per_km") * export.frequency_hz / 50
+        reactance = column("reactance_ohm_per_km")
         farads = 1e-9 * column("capacitance_nf_per_km")
         self._nominal_kv = poles * column("voltage_kv")
         self._rating_mva = column("capacity_mw")
         self._ohms_per_km = poles * column("resistance_ohm_per_km") + 1j * reactance * ~direct
-        self._siemens_per_km = 2 * math.pi * export.frequency_hz * farads * ~direct
+        self._siemens_per_km = 2 * math.pi * frequency_hz * farads * ~direct
         self._near_share = 0.5 if export.compensation == "both_ends" else 0.0
 
     def lines(self, length_m: float) -> Lines:

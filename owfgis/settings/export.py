@@ -35,8 +35,6 @@ class ExportSettings(Section):
     """Capacity beyond the installed power. `nplus` applies it to the conventional scheme alone."""
     rating_step_mva: float = Field(default=10.0, ge=1)
     """The total rating of transformers or converters is a multiple of this."""
-    frequency_hz: float = Field(default=50.0, gt=0, le=100)
-    """The grid frequency, which sets the charging current."""
     compensation: Literal["both_ends", "far_end"] = "both_ends"
     """Where reactors absorb the charging current: half at each end, or all at the shore end."""
     max_voltage_drop_percent: float = Field(default=5.0, gt=0, le=50)

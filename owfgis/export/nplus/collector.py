@@ -41,12 +41,17 @@ class Collector:
 
     farm: Farm
     parent: Ints  # a turbine, or the number of turbines plus a substation
-    substations: int
+    substation_mw: Floats  # the most that each may take
     capacity_mw: Floats  # by type
     capex: Floats  # infinite where a type may not be used
     loss_mw: Floats  # at a load of 1 MW
     field_m3: Floats  # at a load of 1 MW
     fixed_cost: float = 0.0  # feeder bays and forks
+    number: int = 0  # tells its maker which layout it stands for
+
+    @property
+    def substations(self) -> int:
+        return len(self.substation_mw)
 
     @cached_property
     def carries(self) -> Floats:

@@ -13,7 +13,7 @@ from owfgis.electrical.magnetic import field_area_m2_per_mw
 from owfgis.export.corridors import Corridor
 from owfgis.export.link import LinkModel, LinkOptions
 from owfgis.export.nplus.collector import TOLERANCE_MW, Collector, Farm
-from owfgis.export.system import corridor_options
+from owfgis.export.system import Link, corridor_options
 
 JUST_ABOVE_MW = 1e-4
 
@@ -41,11 +41,20 @@ class ExportTable:
     """
 
     def __init__(
-        self, model: LinkModel, corridor: Corridor, farm: Farm, installed_mw: float, step_mva: float
+        self,
+        model: LinkModel,
+        corridor: Corridor,
+        farm: Farm,
+        installed_mw: float,
+        most_mw: float,
+        step_mva: float,
     ) -> None:
         self._model, self._corridor, self._farm = model, corridor, farm
         self._installed_mw = installed_mw
-        lowest, highest = farm.min_share * installed_mw, min(installed_mw, corridor.capacity_mw)
+        lowest, highest = (
+            farm.min_share * installed_mw,
+            min(installed_mw, most_mw, corridor.capacity_mw),
+        )
         full = [
             count * model.circuit_capacity_mw(corridor.mean_lay(count).cable_length_m.item())
             for count in range(1, len(corridor.lines) + 1)
@@ -100,8 +109,9 @@ class Pricing:
         fed = [(substation, power) for substation, power in enumerate(installed) if power]
         for substation, power in fed:
             if (substation, power) not in self._tables:
+                corridor, most = self._corridors[substation], collector.substation_mw[substation]
                 self._tables[substation, power] = ExportTable(
-                    self._model, self._corridors[substation], self.farm, power, self._step_mva
+                    self._model, corridor, self.farm, power, most, self._step_mva
                 )
         return {substation: self._tables[substation, power] for substation, power in fed}
 
@@ -147,6 +157,24 @@ class Pricing:
             curtailed_mwh=curtailed if curtailed > 1e-6 else 0.0,
             field_m3=float(field),
         )
+
+    def links(self, point: Point) -> list[Link]:
+        """A design's export links, each with the other options for the same capacity."""
+        _, totals = point.collector.loads(point.limits_mw)
+        _, curtailed = point.collector.loads(self.farm.curtailed_mwh(point.limits_mw))
+        found = []
+        for substation, table in self.exports(point.collector).items():
+            options = table.options(point.links[substation].capacity_mw)
+            energy = np.full(options.size, curtailed[substation])
+            cost = self.farm.energy_value * energy  # by the limits, not by the link's capacity
+            options = options._replace(
+                curtailed_mwh=energy,
+                curtailment_cost=cost,
+                lifetime_cost=options.lifetime_cost - options.curtailment_cost + cost,
+            )
+            corridor, total = self._corridors[substation], float(totals[substation])
+            found.append(Link(corridor, total, options.take(0), options))
+        return found
 
     def _field_m3_per_mw(self, substation: int, link: Any) -> float:
         direct = link.cable.mode == "hvdc"
