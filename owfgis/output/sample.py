@@ -27,6 +27,7 @@ bathymetry = "bathymetry.tif"
 [array]
 voltage_kv = 66
 topology = "branched"  # or "string", or "ring"
+max_feeders = 12
 clearance_m = 50
 slack_percent = 2
 

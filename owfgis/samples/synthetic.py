@@ -43,7 +43,7 @@ def make_sample(seed: int) -> Sample:
     landfall = shore[int(25.0 / CELL_KM)] + (0, 0.02)
     layers = {
         "turbines": _layer(shapely.points(turbines), id=names, power_mw=POWER_MW),
-        "substations": _layer([Point(substation)], id=["OSS"], max_feeders=[12]),
+        "substations": _layer([Point(substation)], id=["OSS"]),
         "boundary": _layer([_LEASE], name=["Lease area"]),
         "exclusions": _exclusions(wrecks, random),
         "cost_zones": _cost_zones(random),
