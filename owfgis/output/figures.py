@@ -13,6 +13,7 @@ UNITS = {
     "mwh_per_year": "MWh/year",
     "hours_per_year": "h/year",
     "per_km_year": "per km and year",
+    "km_years": "km·years",
     "per_year": "per year",
     "ohm_per_km": "Ω/km",
     "nf_per_km": "nF/km",
@@ -29,6 +30,7 @@ UNITS = {
     "mva": "MVA",
     "mwh": "MWh",
     "mm2": "mm²",
+    "m3": "m³",
     "km2": "km²",
     "deg": "°",
     "mw": "MW",
@@ -46,7 +48,7 @@ UNITS = {
 MONEY_WORDS = {"capex", "opex", "cost", "costs", "investment", "income", "total", "saving"}
 MONEY_WORDS |= {"savings", "price", "revenue", "npv", "objective", "bound"}
 SPELLINGS = {"id": "ID", "kp": "KP", "crs": "CRS", "hvac": "HVAC", "hvdc": "HVDC", "npv": "NPV"}
-SPELLINGS |= {"ac": "AC", "dc": "DC", "lcoe": "LCOE", "milp": "MILP", "aco": "ACO"}
+SPELLINGS |= {"ac": "AC", "dc": "DC", "lcoe": "LCOE", "milp": "MILP", "aco": "ACO", "mtbf": "MTBF"}
 LABELS = {"from_id": "From", "to_id": "To", "gap": "Optimality gap", "bound": "Lower bound"}
 NOTHING = "–"
 
@@ -111,6 +113,8 @@ def format_value(key: str, value: Any, currency: str = "") -> str:
     unit = split_unit(key, currency)[1]
     if unit == "m" and abs(value) >= 10_000:
         return f"{value / 1000:,.2f} km"
+    if unit == "km":
+        return f"{value:,.{3 if key == 'kp_km' else 2}f} km"
     number = str(value) if isinstance(value, int) and not unit else compact(value)
     return f"{number} {unit}".strip()
 

@@ -1,12 +1,14 @@
 """How each layer looks. The web map, the picture and the QGIS styles all draw from here."""
 
+import math
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
-from owfgis.output.figures import split_unit
+from owfgis.output.figures import compact, split_unit
 
 
 @dataclass(frozen=True)
@@ -38,12 +40,13 @@ LOOKS = {
     "land": Look("Land", "#a89f84", 0.8, LAND, 1.0),
     "cost_zones": Look("Cost zones", "#b8962e", 0.8, "#e9c95c", 0.25),
     "farms": Look("Wind farms", "#3d6a8c", 1.0, "#ffffff", 0.45),
-    "corridor": Look("Corridor", "#1a9c6b", 0.6, "#1a9c6b", 0.18),
-    "exclusions": Look("Exclusions", "#96595c", 0.8, "#b9787b", 0.3, size=5),
+    "corridor": Look("Route corridor", "#1a9c6b", 0.6, "#1a9c6b", 0.1),
+    "exclusions": Look("Exclusions", "#96595c", 0.8, "#d98a80", 0.28, size=5),
     "boundary": Look("Boundary", "#33506b", 1.3, dashed=True),
     "existing_cables": Look("Existing cables and pipelines", "#66717c", 1.4, dashed=True),
     "other": Look("", "#35618f", 1.5, "#7ba3cc", 0.2),
     "branched_cables": Look("Branched design", "#2166ac", 2.0, shown=False),
+    "reliable_branched_cables": Look("Branched, with failures", "#6a1b9a", 2.0, shown=False),
     "ring_cables": Look("Ring design", "#1b7837", 2.0, shown=False),
     "routes": Look("Routes", "#00695c", 3.0),
     "export_cables": Look("Export cables", "#00695c", 3.5),
@@ -62,14 +65,36 @@ LOOKS = {
 }
 NORMALLY_OPEN = Look("Normally open", INK, 2.0, dashed=True)
 
-# The highest loading of each class, in percent.
-LOADINGS = {
-    50.0: Look("Up to 50 %", "#2c7bb6", 2.0),
-    70.0: Look("50 to 70 %", "#1a9850", 2.5),
-    85.0: Look("70 to 85 %", "#e6ab02", 3.0),
-    100.001: Look("85 to 100 %", "#d9480f", 3.5),
-    np.inf: Look("Overloaded", "#7a0019", 5.0),
-}
+OVERLOADED = Look("Overloaded", "#7a0019", 5.0)
+UNKNOWN = Look("Not known", "#66717c", 2.0)
+LOSS_RAMP = ("#6f93b0", "#e6ab02", "#d9480f", "#7a0019")
+
+
+@dataclass(frozen=True)
+class Grading:
+    """A colouring of cables by a number. ``classes`` are keyed by their highest value."""
+
+    column: str
+    name: str
+    title: str
+    classes: Mapping[float, Look]
+
+    def look(self, value: float) -> Look:
+        return next((look for most, look in self.classes.items() if value <= most), UNKNOWN)
+
+
+LOADING = Grading(
+    "loading_percent",
+    "Loading",
+    "Load over rating",
+    {
+        50.0: Look("Up to 50 %", "#2c7bb6", 2.0),
+        70.0: Look("50 to 70 %", "#1a9850", 2.5),
+        85.0: Look("70 to 85 %", "#e6ab02", 3.0),
+        100.001: Look("85 to 100 %", "#d9480f", 3.5),
+        1e6: OVERLOADED,
+    },
+)
 
 
 def look_of(name: str) -> Look:
@@ -104,10 +129,24 @@ def cable_looks(name: str, layer: pd.DataFrame) -> dict[str, Look]:
     }
 
 
-def loading_look(percent: float) -> Look:
-    """The symbol of a cable with this loading."""
-    unknown = Look("Not known", "#66717c", 2.0)
-    return next((look for most, look in LOADINGS.items() if percent <= most), unknown)
+def gradings(layers: Iterable[pd.DataFrame]) -> list[Grading]:
+    """The colourings on offer. Lost energy has one scale for all layers, so that they compare."""
+    column = "lost_mwh_per_year"
+    losses = [x[column].max() for x in layers if column in x and x[column].gt(0).any()]
+    if not losses:
+        return [LOADING]
+    power = 10 ** math.floor(math.log10(max(losses) / 5))
+    step = next(n * power for n in (1, 2, 2.5, 5, 10) if 5 * n * power >= max(losses))
+    count = math.ceil(max(losses) / step)
+    classes = {
+        (index + 1) * step: Look(
+            f"{compact(index * step)} to {compact((index + 1) * step)}",
+            _blend(LOSS_RAMP, place),
+            round(1.8 + 3.4 * float(place), 1),
+        )
+        for index, place in enumerate(np.linspace(0, 1, count))
+    }
+    return [LOADING, Grading(column, "Lost energy", "Lost to failures (MWh/year)", classes)]
 
 
 def channels(colour: str) -> list[int]:

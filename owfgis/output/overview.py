@@ -77,7 +77,7 @@ def _draw_view(
         for look, rows in _classes(name, layer):
             _draw_shapes(axes, rows.geometry.to_numpy(), look, scale, order)
         if looks.look_of(name).labelled and "id" in layer:
-            _draw_names(axes, layer)
+            _draw_names(axes, layer, box.centre[0])
     (x, y), half = box.centre, metres_per_in / 2
     axes.set_xlim(x - half * width_in, x + half * width_in)
     axes.set_ylim(y - half * height_in, y + half * height_in)
@@ -133,12 +133,14 @@ def _draw_shapes(axes: Axes, shapes: np.ndarray, look: Look, scale: float, order
         axes.plot(*shapely.get_coordinates(points).T, zorder=order, **_marker(look, scale))
 
 
-def _draw_names(axes: Axes, layer: GeoDataFrame) -> None:
+def _draw_names(axes: Axes, layer: GeoDataFrame, middle_x: float) -> None:
+    """Each on the side that faces the middle, so that it stays in the picture."""
     for name, point in zip(layer["id"], layer.geometry.centroid, strict=True):
+        offset, side = ((7, 6), "left") if point.x <= middle_x else ((-7, 6), "right")
         text = axes.annotate(
-            printable(name), (point.x, point.y), (6, 6), textcoords="offset points"
+            printable(name), (point.x, point.y), offset, textcoords="offset points"
         )
-        text.set(fontweight="bold", path_effects=HALO, zorder=100, clip_on=True)
+        text.set(ha=side, fontweight="bold", path_effects=HALO, zorder=100)
 
 
 def _draw_scale(axes: Axes, width_m: float) -> None:

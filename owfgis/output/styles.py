@@ -5,25 +5,28 @@ from dataclasses import replace
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import pandas as pd
+import shapely
 from geopandas import GeoDataFrame
 
-from owfgis.output.looks import INK, LOADINGS, Look, cable_looks, channels, look_of
+from owfgis.output.looks import INK, Grading, Look, cable_looks, channels, gradings, look_of
 from owfgis.output.text import printable
 
 GEOMETRY_COLUMN = "geom"
-SYMBOL_TYPES = {"Point": "marker", "LineString": "line", "Polygon": "fill"}
+SYMBOL_TYPES = ("marker", "line", "fill")  # by the dimension of the geometry
 MM_PER_PIXEL = 25.4 / 96
 TURBINE_LABEL_SCALE = 60_000
 
 
 def style_table(layers: Mapping[str, GeoDataFrame]) -> pd.DataFrame:
-    """A default style for each layer, and for cables a second one, by loading."""
-    rows = []
+    """A default style for each layer, and for cables others by loading and by lost energy."""
+    rows, others = [], gradings(layers.values())
     for name, layer in layers.items():
         kind = _symbol_type(layer)
         rows.append(_row(name, name, _style(name, layer, kind), default=True))
-        if kind == "line" and "loading_percent" in layer:
-            rows.append(_row(name, f"{name} by loading", _loading_style(layer), default=False))
+        for grading in others:
+            if kind == "line" and grading.column in layer:
+                title = f"{name} by {grading.name.lower()}"
+                rows.append(_row(name, title, _graded_style(layer, grading), default=False))
     return pd.DataFrame(rows)
 
 
@@ -45,15 +48,15 @@ def _row(layer: str, name: str, style: Element, *, default: bool) -> dict[str, o
 
 
 def _symbol_type(layer: GeoDataFrame) -> str:
-    kinds = layer.geom_type.dropna().str.removeprefix("Multi").map(SYMBOL_TYPES).dropna()
-    return kinds.mode().iloc[0] if len(kinds) else "marker"
+    """In a mixed layer the polygons win: unstyled, they would hide what lies below."""
+    return SYMBOL_TYPES[shapely.get_dimensions(layer.geometry.array).max(initial=0)]
 
 
 def _document(kind: str, renderer: Element) -> Element:
     root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling")
     root.append(renderer)
     # QGIS lists a layer of mixed geometry once for each type; the style must reach only its own.
-    SubElement(root, "layerGeometryType").text = str(list(SYMBOL_TYPES.values()).index(kind))
+    SubElement(root, "layerGeometryType").text = str(SYMBOL_TYPES.index(kind))
     return root
 
 
@@ -84,12 +87,12 @@ def _by_cable(cables: dict[str, Look], other: Look, rings: bool) -> Element:
     return renderer
 
 
-def _loading_style(layer: GeoDataFrame) -> Element:
-    renderer = Element("renderer-v2", type="graduatedSymbol", attr="loading_percent")
+def _graded_style(layer: GeoDataFrame, grading: Grading) -> Element:
+    renderer = Element("renderer-v2", type="graduatedSymbol", attr=grading.column)
     ranges, symbols = SubElement(renderer, "ranges"), SubElement(renderer, "symbols")
     lower = 0.0
-    for index, (upper, look) in enumerate(LOADINGS.items()):
-        limits = {"lower": str(lower), "upper": str(min(upper, 1e6))}
+    for index, (upper, look) in enumerate(grading.classes.items()):
+        limits = {"lower": str(lower), "upper": str(upper)}
         SubElement(ranges, "range", limits, label=look.label, symbol=str(index), render="true")
         symbols.append(_symbol(str(index), "line", look, "normally_open" in layer))
         lower = upper

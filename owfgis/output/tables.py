@@ -26,8 +26,8 @@ HEADLINES = {
     "array.gap": "Array optimality gap",
     "array.capex": "Array capex",
     "array.length_m": "Array length",
-    "export.capex": "Export capex",
-    "export.length_m": "Export length",
+    "export.capex": "Export cable capex",
+    "export.length_m": "Export cable length",
     "capex": "Capex",
     "length_m": "Length",
 }
@@ -108,9 +108,11 @@ def bill_of_materials(design: Design) -> pd.DataFrame:
             sums = laid[["cable_length_m", "capex"]].astype(float).sum(min_count=1)
             rows.append((system, cable, len(laid), *sums))
     for item in design.tables.get("equipment", pd.DataFrame()).to_dict("records"):
-        counted = item.get("unit") in (None, "", "each", "pcs")
-        name = item["item"] if counted else f"{item['item']}, {item['quantity']:g} {item['unit']}"
-        rows.append(("equipment", name, item["quantity"] if counted else 1, np.nan, item["capex"]))
+        counted = item.get("unit") in (None, "piece", "lot")
+        name = item["item"] if counted else f"{item['item']}, {item['quantity']:.4g} {item['unit']}"
+        rows.append(
+            ("equipment", name, round(item["quantity"]) if counted else 1, np.nan, item["capex"])
+        )
     return pd.DataFrame(rows, columns=BILL_COLUMNS)
 
 

@@ -75,7 +75,8 @@ def _head(title: str) -> str:
         _text(LEAFLET / "leaflet.css"),
     )
     # For markers that a user adds to the map.
-    marker = {"iconUrl": _icon("marker-icon.png"), "iconRetinaUrl": None, "shadowUrl": None}
+    pin, shadow = _icon("marker-icon-2x.png"), _icon("marker-shadow.png")
+    marker = {"iconUrl": pin, "iconRetinaUrl": pin, "shadowUrl": shadow}
     return (
         f'<title>{markup(title)}</title><link rel="icon" href="data:,">'
         f"<style>{styles}{_text(OURS / 'map.css')}</style>"

@@ -28,7 +28,8 @@ if TYPE_CHECKING:
 
 DECIMALS = 6  # of a degree: a tenth of a metre
 LONGEST_EDGE_M = 2000.0  # a longer straight line would bend visibly in Mercator
-MOST_FIELDS = 16
+BY_SIZE = "Cable size"
+MOST_FIELDS = 20
 LONGEST_TEXT = 300
 MESH = 12  # patches on a side, in each of which the warp is taken as bilinear
 
@@ -60,9 +61,10 @@ def map_data(design: Design, scene: Scene) -> dict[str, Any]:
     globe = Globe(design.site.crs, scene.whole.centre)
     currency, settings = design.settings.economics.currency, design.settings.map
     views = {"Whole project": scene.whole, "Array": scene.array}
+    gradings = looks.gradings(scene.layers.values())
     relief = shade_seabed(design.site, scene)
     return {
-        "layers": [_layer(name, layer, globe, currency) for name, layer in scene.layers.items()],
+        "layers": [_layer(*named, globe, currency, gradings) for named in scene.layers.items()],
         "views": [[name, globe.bounds(box)] for name, box in views.items() if box],
         "frame": globe.bounds(scene.frame),
         "spacing_m": scene.spacing_m,
@@ -83,7 +85,9 @@ def data_uri(kind: str, content: bytes) -> str:
     return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
-def _layer(name: str, layer: GeoDataFrame, globe: Globe, currency: str) -> dict[str, Any]:
+def _layer(
+    name: str, layer: GeoDataFrame, globe: Globe, currency: str, gradings: list[looks.Grading]
+) -> dict[str, Any]:
     shapes = layer.geometry.to_numpy().copy()
     long = shapely.length(shapes) > LONGEST_EDGE_M
     shapes[long] = shapely.segmentize(shapes[long], LONGEST_EDGE_M)
@@ -100,7 +104,7 @@ def _layer(name: str, layer: GeoDataFrame, globe: Globe, currency: str) -> dict[
         "look": asdict(looks.look_of(name)),
         "dimension": int(shapely.get_dimensions(shapes).max()),
         "fields": [printable(split_unit(key)[0]) for key in fields],
-        "colourings": _colourings(name, table, properties),
+        "colourings": _colourings(name, table, gradings, properties),
         "features": [
             {"type": "Feature", "geometry": shape.__geo_interface__, "properties": facts}
             for shape, facts in zip(shapes, properties, strict=True)
@@ -124,21 +128,27 @@ def _shown(key: str, value: Any, currency: str) -> str:
     return text if len(text) <= LONGEST_TEXT else f"{text[:LONGEST_TEXT]}…"
 
 
-def _colourings(name: str, table: pd.DataFrame, properties: list[dict]) -> dict[str, Any]:
+def _colourings(
+    name: str, table: pd.DataFrame, gradings: list[looks.Grading], properties: list[dict]
+) -> dict[str, Any]:
     """The legends of a layer of cables. Each feature is told its place in each."""
     sizes = looks.cable_looks(name, table)
     if not sizes:
         return {}
-    legends = {"size": list(sizes.values())}
-    chosen = {"size": [sizes[cable] for cable in table["cable"].astype(str)]}
-    if "loading_percent" in table:
-        chosen["loading"] = [looks.loading_look(x) for x in table["loading_percent"].astype(float)]
-        usual = list(looks.LOADINGS.values())[:-1]
-        legends["loading"] = list(dict.fromkeys([*usual, *chosen["loading"]]))
+    chosen = {BY_SIZE: [sizes[cable] for cable in table["cable"].astype(str)]}
+    legends = {BY_SIZE: (looks.look_of(name).label, list(sizes.values()))}
+    for grading in gradings:
+        if grading.column in table:
+            used = chosen[grading.name] = [*map(grading.look, table[grading.column].astype(float))]
+            usual = [look for look in grading.classes.values() if look is not looks.OVERLOADED]
+            legends[grading.name] = grading.title, list(dict.fromkeys([*usual, *used]))
     for index, facts in enumerate(properties):
-        facts |= {by: legend.index(chosen[by][index]) for by, legend in legends.items()}
+        facts |= {by: keys.index(chosen[by][index]) for by, (_, keys) in legends.items()}
         facts["open"] = "normally_open" in table and table["normally_open"].iloc[index] == 1
-    return {by: [asdict(look) for look in legend] for by, legend in legends.items()}
+    return {
+        by: {"title": title, "looks": [asdict(look) for look in keys]}
+        for by, (title, keys) in legends.items()
+    }
 
 
 def _overlay(box: Box, picture: Image.Image, globe: Globe) -> dict[str, Any]:

@@ -9,9 +9,10 @@ function drawDesign(map, data) {
     diamond: "M8 .5L15.5 8 8 15.5.5 8z",
     triangle: "M8 1l7 13H1z",
   };
-  const isCables = (layer) => "size" in layer.colourings;
+  const BY_SIZE = "Cable size";
+  const isCables = (layer) => BY_SIZE in layer.colourings;
   const drawn = new Map();
-  let colouring = "size";
+  let colouring = BY_SIZE;
   let thinning = 1;
 
   function element(tag, className, ...children) {
@@ -60,8 +61,8 @@ function drawDesign(map, data) {
 
   function style(layer, feature) {
     const facts = feature.properties;
-    const by = colouring in layer.colourings ? colouring : "size";
-    const look = isCables(layer) ? layer.colourings[by][facts[by]] : layer.look;
+    const by = colouring in layer.colourings ? colouring : BY_SIZE;
+    const look = isCables(layer) ? layer.colourings[by].looks[facts[by]] : layer.look;
     const point = feature.geometry.type.endsWith("Point");
     const thin = layer.name === "turbines" || (isCables(layer) && layer.name !== "export_cables");
     return {
@@ -145,10 +146,10 @@ function drawDesign(map, data) {
     const shown = data.layers.filter((l) => isCables(l) && map.hasLayer(drawn.get(l).group));
     const groups = new Map();
     for (const layer of shown.reverse()) {
-      const by = colouring in layer.colourings ? colouring : "size";
-      const title = by === "size" ? layer.look.label : "Load over rating";
+      const by = colouring in layer.colourings ? colouring : BY_SIZE;
+      const { title, looks } = layer.colourings[by];
       const keys = groups.get(title) ?? new Map();
-      layer.colourings[by].forEach((look) => keys.set(look.label, look));
+      looks.forEach((look) => keys.set(look.label, look));
       if (layer.features.some((f) => f.properties.open)) keys.set(null, data.normally_open);
       groups.set(title, keys);
     }
@@ -160,8 +161,9 @@ function drawDesign(map, data) {
     const keys = element("div", "keys");
     const legend = element("div", "legend", keys);
     const refresh = () => keys.replaceChildren(...cableKeys());
-    if (data.layers.some((layer) => "loading" in layer.colourings)) {
-      const choice = buttons([["Cable size", "size"], ["Loading", "loading"]], (value, pressed) => {
+    const names = new Set(data.layers.flatMap((layer) => Object.keys(layer.colourings)));
+    if (names.size > 1) {
+      const choice = buttons([...names].map((name) => [name, name]), (value, pressed) => {
         colouring = value;
         for (const button of choice.children) button.ariaPressed = String(button === pressed);
         restyle();
@@ -181,7 +183,11 @@ function drawDesign(map, data) {
     if (legend.textContent) control("bottomright", legend);
   }
 
-  const show = (bounds, animate) => map.fitBounds(bounds, { padding: [48, 48], animate });
+  function show(bounds, animate) {
+    const legends = map.getSize().x > 900 ? 220 : 48;
+    map.fitBounds(bounds, { paddingTopLeft: [48, 48], paddingBottomRight: [legends, 48], animate });
+  }
+
   map.invalidateSize();
   show(data.views[0][1], false);
   map.attributionControl.setPrefix("Leaflet");

@@ -1,0 +1,30 @@
+"""Run by the Python of QGIS: prints how it draws each layer of a GeoPackage, as JSON."""
+
+import json
+import sys
+
+from qgis.core import QgsApplication, QgsRenderContext, QgsVectorLayer
+
+
+def describe(path, name):
+    layer = QgsVectorLayer(f"{path}|layername={name}", name, "ogr")
+    context, renderer = QgsRenderContext(), layer.renderer().clone()
+    renderer.startRender(context, layer.fields())
+    colours = []
+    for feature in layer.getFeatures():
+        context.expressionContext().setFeature(feature)
+        colours.append(renderer.symbolForFeature(feature, context).color().name())
+    renderer.stopRender(context)
+    return {
+        "colours": colours,
+        "legend": [item.label() for item in renderer.legendSymbolItems()],
+        "labels": layer.labeling().settings().fieldName if layer.labelsEnabled() else None,
+        "styles": layer.listStylesInDatabase()[0],
+    }
+
+
+if __name__ == "__main__":
+    application = QgsApplication([], False)
+    application.initQgis()
+    print(json.dumps({name: describe(sys.argv[1], name) for name in sys.argv[2:]}), flush=True)
+    application.exitQgis()

@@ -1,0 +1,65 @@
+import csv
+from dataclasses import replace
+
+import openpyxl
+import pandas as pd
+import pytest
+from pyproj import Transformer
+
+from owfgis.output.tables import assumptions, bill_of_materials, vertex_list, write_tables
+from owfgis.output.workbook import write_workbook
+from tests.output.builders import HOSTILE, ORIGIN
+
+
+def test_the_bill_sums_each_cable_type_and_takes_in_equipment(design):
+    rows = [("Transformer", 2.0, "piece", 9e6), ("Reactors", 40.0, "Mvar", 1e6)]
+    equipment = pd.DataFrame(rows, columns=["item", "quantity", "unit", "capex"])
+    bill = bill_of_materials(replace(design, tables={"equipment": equipment}))
+    assert bill.fillna(0).to_numpy().tolist() == [
+        ["array", "thin", 2, 1700, 170_000],
+        ["array", "thick", 1, 850, 255_000],
+        ["export", "export", 1, 3025, 3_025_000],
+        ["equipment", "Transformer", 2, 0, 9e6],
+        ["equipment", "Reactors, 40 Mvar", 1, 0, 1e6],
+    ]
+
+
+def test_positions_count_from_the_start_of_each_cable(design):
+    positions = vertex_list(design.array_cables)
+    assert positions.kp_km.tolist() == [0, 0.6, 0, 0.8, 0, 0.5, 1]
+    bend = positions.iloc[5]
+    to_utm = Transformer.from_crs(4326, 32631)
+    expected = (ORIGIN[0] + 1000, ORIGIN[1] - 400)
+    assert to_utm.transform(bend.latitude, bend.longitude) == pytest.approx(expected, abs=0.01)
+
+
+def test_assumptions_tell_what_was_given_from_what_was_not(design):
+    changed = replace(design, settings=design.settings.changed(clearance=75))
+    table = assumptions(changed).set_index("setting")
+    assert table.index[table.source == "given"].tolist() == ["array.clearance_m"]
+    assert table.value["array.clearance_m"] == 75
+    assert "yearly rate" in table.meaning["economics.discount_rate"]
+
+
+def test_the_workbook_has_numbers_as_numbers_and_names_as_text(hostile, tmp_path):
+    book = openpyxl.load_workbook(write_workbook(hostile, tmp_path / "plan.xlsx"))
+    assert {"Cable schedule", "Array positions", "Assumptions"} < set(book.sheetnames)
+    header, *rows = book["Cable schedule"].values
+    schedule = dict(zip(header, zip(*rows, strict=True), strict=True))
+    assert schedule["From"] == HOSTILE[:4]
+    assert schedule["Length (m)"] == (600, 800, 1000, 3000)
+    assert list(book["Bill of materials"].values)[-1] == (None, "Total", None, 5575, 3_450_000)
+    kinds = {cell.data_type for sheet in book for row in sheet for cell in row}
+    assert "f" not in kinds
+
+
+def test_no_csv_field_runs_as_a_formula(hostile, tmp_path):
+    changed = replace(hostile, tables={"offsets": pd.DataFrame({"=x": [-1.5], "y": ["-1+Ø"]})})
+    folder = write_tables(changed, tmp_path / "tables")
+
+    def read(name):
+        with (folder / name).open(encoding="utf-8-sig", newline="") as file:
+            return list(csv.DictReader(file))
+
+    assert [row["from_id"] for row in read("cable_schedule.csv")] == [*HOSTILE[:3], "'=1+1"]
+    assert read("offsets.csv") == [{"'=x": "-1.5", "y": "'-1+Ø"}]
