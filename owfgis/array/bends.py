@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from owfgis.array.clash import Paths, Points, cross, point_gap2
-from owfgis.array.kernel import kernel, step
+from owfgis.array.kernel import loop, step
+from owfgis.array.reference import refer
 from owfgis.arrays import Floats, Ints
 
 MAX_DODGES = 16
@@ -155,9 +156,11 @@ def _keep(line: Points, count: int, pair: int, points: Points, owner: Ints, fill
     return filled + count
 
 
-@kernel
-def _bend_all(yard: Yard, pivots: Ints, line: Points, points: Points, owner: Ints) -> int:
-    filled, detours = np.int64(0), np.empty(len(yard.nodes))
+@loop
+def _bend_all(
+    given: Yard, pivots: Ints, detours: Floats, line: Points, points: Points, owner: Ints
+) -> int:
+    filled, yard = np.int64(0), refer(given)
     for pair in range(len(pivots)):
         start, end = yard.nodes[yard.routes.ends[pair, 0]], yard.nodes[yard.routes.ends[pair, 1]]
         straight = False
@@ -192,7 +195,7 @@ def bend(yard: Yard, pivots: Ints) -> tuple[Floats, Ints, Ints]:
     room = int(20 * (pivots + 2).sum())
     while True:
         points, owner = np.empty(room, complex), np.empty(room, np.int64)
-        filled = _bend_all(yard, pivots, line, points, owner)
+        filled = _bend_all(yard, pivots, np.empty(len(yard.nodes)), line, points, owner)
         if filled <= room:
             points, starts = points[:filled], owner[:filled] >= 0
             xy = np.column_stack([points.real, points.imag])

@@ -8,6 +8,7 @@ import shapely
 from numpy.typing import NDArray
 
 from owfgis.array.kernel import inline, kernel, step
+from owfgis.array.reference import refer
 from owfgis.arrays import Bools, Floats, Geometries, Ints
 
 Points = NDArray[np.complex128]
@@ -129,11 +130,11 @@ def clash(paths: Paths, one: int, other: int) -> bool:
 def clash_table(paths: Paths, these: Ints, those: Ints) -> Bools:
     """For each of these paths, which of those it clashes with. No path clashes with itself."""
     table = np.zeros((len(these), len(those)), np.bool_)
-    boxes = paths.boxes
+    boxes, held = paths.boxes, refer(paths)
     for row, one in enumerate(these):
         for column, other in enumerate(those):
             apart = boxes[one, 0] > boxes[other, 2] or boxes[one, 2] < boxes[other, 0]
             apart = apart or boxes[one, 1] > boxes[other, 3] or boxes[one, 3] < boxes[other, 1]
             if not apart and one != other:
-                table[row, column] = clash(paths, one, other)
+                table[row, column] = clash(held, one, other)
     return table

@@ -75,7 +75,12 @@ class Session:
             self.model.remove([self.model.constrs[int(i)] for i in drop_rows])
         if len(drop_columns):
             self.model.remove([self.model.vars[int(i)] for i in drop_columns])
-        self._add(more)
+        if self._add_columns(more) and more.senses:
+            # One kind of change at a time keeps the basis feasible for the primal or the dual.
+            self.model.lp_reopt_method = mip.LP_Method.PRIMAL
+            self.model.optimize(relax=True)
+        self._add_rows(more)
+        self.model.lp_reopt_method = mip.LP_Method.DUAL if more.senses else mip.LP_Method.PRIMAL
         return self._solve_relaxed()
 
     def _solve_relaxed(self) -> Solution:
@@ -92,9 +97,10 @@ class Session:
         self.model.verbose = 0
         self.model.threads = 1
         self.names = 0  # CBC ignores a start if two columns share a name
-        self._add(program)
+        self._add_columns(program)
+        self._add_rows(program)
 
-    def _add(self, program: Program) -> None:
+    def _add_columns(self, program: Program) -> int:
         model = self.model
         first_row, first_column = len(model.constrs), len(model.vars)
         in_old_rows = program.entry_row < first_row
@@ -111,7 +117,12 @@ class Session:
             column = mip.Column([rows[i] for i in indices], values) if indices else None
             kind = mip.INTEGER if integer else mip.CONTINUOUS
             model.add_var(f"x{self.names}", lower, upper, cost, kind, column)
-        columns = list(model.vars)
+        return len(program.cost)
+
+    def _add_rows(self, program: Program) -> None:
+        model = self.model
+        first_row, columns = len(model.constrs), list(model.vars)
+        in_old_rows = program.entry_row < first_row
         by_row = _grouped(
             program.entry_row[~in_old_rows] - first_row,
             program.entry_column[~in_old_rows],

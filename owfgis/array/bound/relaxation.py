@@ -7,14 +7,14 @@ import numpy as np
 from owfgis.array.bound.cuts import Separator
 from owfgis.array.bound.model import Model, Rows
 from owfgis.array.problem import Layout, Problem
-from owfgis.arrays import Floats, Ints
+from owfgis.arrays import Bools, Floats, Ints
 from owfgis.progress import Deadline
 from owfgis.solver.client import Solver
 from owfgis.solver.program import Builder, Solution
 
 FIRST_NEIGHBOURS = 4
 ARCS_PER_TURBINE = 8  # added in one round
-SHORTFALL_COST = 1000.0  # of leaving a turbine unconnected, in typical links
+STAND_IN_COST = 20.0  # in typical links for each turbine
 STALL_ROUNDS, STALL_GAIN = 6, 1e-4
 
 
@@ -38,7 +38,7 @@ class Relaxation:
         idle_rows, idle_arcs = np.zeros(self._core, int), np.zeros(len(self._arcs), int)
         history: list[float] = []
         while solution.values is not None and solution.duals is not None:
-            values = solution.values[2 * count :]
+            values = solution.values[1:]
             reduced, bound = self.model.price(self.rows, solution.duals * self._scale)
             if bound > self._priced_bound:
                 self._reduced, self._priced_bound = reduced, bound
@@ -55,6 +55,7 @@ class Relaxation:
             idle_rows = np.where(np.abs(solution.duals) > 1e-9, 0, idle_rows + 1)
             idle_rows[: self._core] = 0
             idle_arcs = np.where(reduced.flat[self._arcs] > 0.05 * self._scale, idle_arcs + 1, 0)
+            idle_arcs[self._lone_feeders()] = 0
             old_rows, old_arcs = idle_rows > 1, idle_arcs > 2
             idle_rows = np.concatenate([idle_rows[~old_rows], np.zeros(len(cuts.limits), int)])
             idle_arcs = np.concatenate([idle_arcs[~old_arcs], np.zeros(len(arcs), int)])
@@ -77,12 +78,17 @@ class Relaxation:
         self.bound = max(self.bound, min(proven, ceiling))
         if found.values is None or problem.rules.ring or not self.model.exact:
             return None
-        tail, head, _ = self._split(arcs[found.values[2 * problem.turbines :] > 0.5])
+        tail, head, _ = self._split(arcs[found.values[1:] > 0.5])
         return problem.layout_from(head) if len(tail) == problem.turbines else None
 
     def _split(self, arcs: Ints) -> tuple[Ints, Ints, Ints]:
         tail, head, load = np.unravel_index(arcs, self.model.costs.shape)
         return tail, head, load
+
+    def _lone_feeders(self) -> Bools:
+        """The arcs of a star, which meets every cut."""
+        tail, head, load = self._split(self._arcs)
+        return (head >= self.model.problem.turbines) & (load == self.model.units[tail])
 
     def _first_arcs(self) -> Ints:
         costs, count = self.model.costs, self.model.problem.turbines
@@ -104,27 +110,28 @@ class Relaxation:
         return arcs[table.flat[arcs] < -1e-6 * self._scale]
 
     def _program(self, arcs: Ints, *, integer: bool) -> Builder:
-        """Dear columns come first, which stand in for missing arcs, so that it stays feasible."""
-        builder, count = Builder(), self.model.problem.turbines
-        costs = np.full(2 * count, SHORTFALL_COST)
-        spare = builder.columns(costs, upper=0 if integer else np.inf, integer=False)
+        """Column 0 is dear and meets every row alone, so that missing arcs cannot make it fail."""
+        builder = Builder()
+        builder.columns(
+            STAND_IN_COST * self.model.problem.turbines,
+            upper=0 if integer else np.inf,
+            integer=False,
+        )
         self._add_rows(builder, self.rows)
-        builder.entries(np.arange(2 * count), spare)
         self._add_arcs(builder, arcs, integer)
         return builder
 
     def _extend(
-        self, old_rows: Ints, old_arcs: Ints, cuts: Rows, arcs: Ints, deadline: Deadline
+        self, old_rows: Bools, old_arcs: Bools, cuts: Rows, arcs: Ints, deadline: Deadline
     ) -> Solution:
-        spare = 2 * self.model.problem.turbines
         self.rows, kept = self.rows.take(~old_rows), self._arcs[~old_arcs]
-        builder = Builder(rows=len(self.rows.limits), columns=spare + len(kept))
+        builder = Builder(rows=len(self.rows.limits), columns=1 + len(kept))
         row, arc, value = cuts.entries(*self._split(kept))
-        builder.entries(len(self.rows.limits) + row, spare + arc, value)
+        builder.entries(len(self.rows.limits) + row, 1 + arc, value)
         self._add_rows(builder, cuts)
         self.rows, self._arcs = self.rows.join(cuts), np.concatenate([kept, arcs])
         self._add_arcs(builder, arcs, integer=False)
-        dropped = np.flatnonzero(old_rows), spare + np.flatnonzero(old_arcs)
+        dropped = np.flatnonzero(old_rows), 1 + np.flatnonzero(old_arcs)
         return self.solver.extend(
             builder.build(), deadline, drop_rows=dropped[0], drop_columns=dropped[1]
         )
@@ -132,7 +139,7 @@ class Relaxation:
     @staticmethod
     def _add_rows(builder: Builder, rows: Rows) -> None:
         for sense, limit in zip(rows.senses, rows.limits, strict=True):
-            builder.rows(sense, limit)
+            builder.row(0, limit, sense, limit)
 
     def _add_arcs(self, builder: Builder, arcs: Ints, integer: bool) -> None:
         costs = self.model.costs.flat[arcs] / self._scale

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from owfgis.array.kernel import inline, loop, step
+from owfgis.array.reference import copy_record, refer
 from owfgis.array.search.laying import follow, lay, obstacle
 from owfgis.array.search.moves import propose
 from owfgis.array.search.pool import Pool, harvest
@@ -33,6 +34,16 @@ ROUND = 256  # moves between changes of the temperature and the weights
 MIN_WEIGHT, MAX_WEIGHT = 0.02, 1000.0  # in typical links
 
 
+class Search(NamedTuple):
+    """All that one thread's kernels work on."""
+
+    net: Net
+    state: State
+    pricing: Any  # of rings
+    pool: Pool
+    best: Ints  # by slot, the links of the best valid network
+
+
 class Stretch(NamedTuple):
     """A part of a cooling run. Temperatures are in typical links."""
 
@@ -48,7 +59,7 @@ class Stretch(NamedTuple):
 def _settle(net: Net, state: State, pricing: Any, ceiling: float) -> bool:
     """Lay the cables of a move. False, with the move taken back, if it is too dear."""
     if lay(net, state, ceiling):
-        closed = not net.ring or reprice(net, state, pricing)
+        closed = not net.ring or reprice(net, state, pricing, np.bool_(True))
         if closed and energy(state, NOW) <= ceiling:
             return True
     restore(state)
@@ -61,7 +72,7 @@ def _settle(net: Net, state: State, pricing: Any, ceiling: float) -> bool:
 def _note_best(state: State, best: Ints) -> None:
     now = state.scores[NOW]
     if now.overload + now.broken + now.ghosts == 0 and now.cost < state.scores[BEST].cost - 1e-6:
-        state.scores[BEST] = now
+        copy_record(state.scores[BEST], now)
         for slot in range(len(best)):
             best[slot] = state.slots[slot].link
 
@@ -73,10 +84,10 @@ def _reweigh(weight: float, faults: float, stretch: Stretch, scale: float) -> fl
 
 
 @loop
-def anneal(
-    net: Net, state: State, pricing: Any, pool: Pool, stretch: Stretch, active: Ints, best: Ints
-) -> None:
-    """Try moves at the active turbines. ``best`` gets the links of the best valid network."""
+def anneal(search: Search, stretch: Stretch, active: Ints) -> None:
+    """Try moves at the active turbines."""
+    held = refer(search)
+    net, state, pricing, pool, best = held.net, held.state, held.pricing, held.pool, held.best
     now, weight = state.scores[NOW], state.scores[WEIGHT]
     for done in range(stretch.rounds):
         heat = stretch.hot * (stretch.cold / stretch.hot) ** (done / stretch.rounds)
@@ -84,7 +95,7 @@ def anneal(
             luck = -math.log((below(state, 1 << 30) + 1) / (1 << 30))
             ceiling = energy(state, SAVED) + luck * heat * net.scale
             made = propose(net, state, np.int64(active[below(state, len(active))]), ceiling)
-            made = made and (not net.ring or reprice(net, state, pricing))
+            made = made and (not net.ring or reprice(net, state, pricing, np.bool_(False)))
             if not made or energy(state, NOW) > ceiling:
                 restore(state)
                 state.touched[0] = 0
@@ -115,17 +126,17 @@ def _prefer(net: Net, state: State, slot: int, link: int) -> None:
 
 
 @loop
-def adopt(
-    net: Net, state: State, pricing: Any, pool: Pool, order: Ints, wanted: Ints, best: Ints
-) -> None:
+def adopt(search: Search, order: Ints, wanted: Ints) -> None:
     """Turn a star of ghosts into as much of a given network as can be laid.
 
     ``wanted`` has a link for each slot, and ``order`` lists parents before their children.
     """
+    held = refer(search)
+    net, state, pricing, pool, best = held.net, held.state, held.pricing, held.pool, held.best
     for turbine in range(net.turbines):
         touch(state, turbine)
     if net.ring:
-        reprice(net, state, pricing)
+        reprice(net, state, pricing, np.bool_(True))
     keep(state)
     ghost_weight = state.scores[WEIGHT].ghosts
     state.scores[WEIGHT].ghosts = -1.0  # feeders stay ghosts until all else is laid
@@ -138,7 +149,7 @@ def adopt(
             change = link_cost(net, link, record.load) - link_cost(net, record.link, record.load)
             state.scores[NOW].cost += change
             record.link = link
-        if not made or (net.ring and not reprice(net, state, pricing)):
+        if not made or (net.ring and not reprice(net, state, pricing, np.bool_(True))):
             restore(state)
             state.touched[0] = 0
         elif _settle(net, state, pricing, math.inf):
@@ -147,7 +158,7 @@ def adopt(
     for slot in range(len(wanted)):
         _prefer(net, state, slot, wanted[slot])
     if net.ring:
-        reprice(net, state, pricing)
+        reprice(net, state, pricing, np.bool_(True))
     keep(state)
     _note_best(state, best)
     for root in range(net.turbines):

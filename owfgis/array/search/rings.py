@@ -14,9 +14,10 @@ from owfgis.array.search.tree import connect
 from owfgis.arrays import Floats, Ints
 
 # For each class of named tuple that the search may be given as its ring pricing, the ``step``
-# that prices one ring: (pricing, net, links, beyond) -> (cost, overload in steps). ``links`` runs
-# round the ring from substation to substation, and ``beyond`` is the load past each of them.
-PRICERS: dict[type, Callable[[Any, Net, Ints, Ints], tuple[float, int]]] = {}
+# that prices one ring: (pricing, net, links, beyond, final) -> (cost, overload in steps). ``links`` runs
+# round the ring from substation to substation, and ``beyond`` is the load past each of them. Until
+# ``final``, a quick lower bound will do.
+PRICERS: dict[type, Callable[[Any, Net, Ints, Ints, bool], tuple[float, int]]] = {}
 
 
 class Sizing(NamedTuple):
@@ -80,7 +81,9 @@ def _price_n_minus_1(sizing: Sizing, net: Net, links: Ints, beyond: Ints) -> tup
 
 
 @step
-def _price_sized(sizing: Sizing, net: Net, links: Ints, beyond: Ints) -> tuple[float, int]:
+def _price_sized(
+    sizing: Sizing, net: Net, links: Ints, beyond: Ints, final: bool
+) -> tuple[float, int]:
     if sizing.n_minus_1:
         return _price_n_minus_1(sizing, net, links, beyond)
     cost, overload = _price_opened(net, links, beyond, _middle(beyond))
@@ -95,16 +98,16 @@ def _price_sized(sizing: Sizing, net: Net, links: Ints, beyond: Ints) -> tuple[f
 PRICERS[Sizing] = _price_sized
 
 
-def _price(pricing: Any, net: Net, links: Ints, beyond: Ints) -> tuple[float, int]:
-    return PRICERS[type(pricing)](pricing, net, links, beyond)
+def _price(pricing: Any, net: Net, links: Ints, beyond: Ints, final: bool) -> tuple[float, int]:
+    return PRICERS[type(pricing)](pricing, net, links, beyond, final)
 
 
 @overload(_price, jit_options={"_nrt": False})
-def _compile_price(pricing: Any, net: Any, links: Any, beyond: Any) -> Any:
-    pricer = PRICERS[pricing.instance_class]
+def _compile_price(pricing: Any, net: Any, links: Any, beyond: Any, final: Any) -> Any:
+    pricer = PRICERS[pricing.target.instance_class]
 
-    def call(pricing: Any, net: Any, links: Any, beyond: Any) -> Any:
-        return pricer(pricing, net, links, beyond)
+    def call(pricing: Any, net: Any, links: Any, beyond: Any, final: Any) -> Any:
+        return pricer(pricing, net, links, beyond, final)
 
     return call
 
@@ -133,7 +136,7 @@ def _close(net: Net, state: State, root: int) -> int:
 
 
 @step
-def reprice(net: Net, state: State, pricing: Any) -> bool:
+def reprice(net: Net, state: State, pricing: Any, final: bool) -> bool:
     """Close and price every ring that the move has touched. False if one is no ring."""
     for i in range(1, state.touched[0] + 1):
         slot = np.int64(state.touched[i])
@@ -149,7 +152,7 @@ def reprice(net: Net, state: State, pricing: Any) -> bool:
             if count == 0:
                 return False
             links, beyond = state.scratch[0, :count], state.scratch[1, :count]
-            record.ring_cost, record.ring_overload = _price(pricing, net, links, beyond)
+            record.ring_cost, record.ring_overload = _price(pricing, net, links, beyond, final)
         cost += record.ring_cost - state.saved[slot].ring_cost
         overload += record.ring_overload - state.saved[slot].ring_overload
     state.scores[NOW].cost, state.scores[NOW].overload = cost, overload

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +12,7 @@ from scipy.spatial.distance import cdist
 
 from owfgis.array.problem import Layout, Problem
 from owfgis.array.search import state as layout_of
-from owfgis.array.search.anneal import ROUND, Stretch, adopt, anneal
+from owfgis.array.search.anneal import ROUND, Search, Stretch, adopt, anneal
 from owfgis.array.search.pool import empty_pool
 from owfgis.array.search.state import BEST, GHOST, NOW, SAVED, WEIGHT, Net, State, Trenches
 from owfgis.arrays import Ints
@@ -81,7 +82,7 @@ class Searcher:
     """Anneals networks, and pools the groups that it meets."""
 
     def __init__(self, problem: Problem, net: Net, pricing: Any, seed: tuple[int, ...]) -> None:
-        self.problem, self.net, self.pricing = problem, net, pricing
+        self.problem, self.net = problem, net
         self.random = np.random.default_rng(seed)
         slots, links = net.nodes + net.turbines, len(net.limit)
         laid = slots if net.ring else net.turbines
@@ -105,6 +106,7 @@ class Searcher:
             scratch=np.zeros((2, net.turbines + 2), np.int32),
             random=self.random.integers(1 << 63, size=1, dtype=np.uint64),
         )
+        self._search = Search(net, self.state, deepcopy(pricing), self.pool, self._best)
         self.state.scores[WEIGHT] = (0, net.scale / problem.units.mean(), net.scale, net.scale)
 
     def load(self, layout: Layout | None) -> None:
@@ -119,7 +121,7 @@ class Searcher:
             tops = [node for node, degree in tree.in_degree if degree == 0]
             below = [node for layer in list(nx.bfs_layers(tree, tops))[1:] for node in layer]
             order = np.array(below, np.int64)
-        adopt(net, self.state, self.pricing, self.pool, order, wanted, self._best)
+        adopt(self._search, order, wanted)
 
     def cool(self, cooling: Cooling, deadline: Deadline, active: Ints | None = None) -> None:
         """Anneal the loaded network, at all turbines or at some."""
@@ -161,7 +163,7 @@ class Searcher:
         return np.flatnonzero(chosen)
 
     def _run(self, stretch: Stretch, active: Ints) -> None:
-        anneal(self.net, self.state, self.pricing, self.pool, stretch, active, self._best)
+        anneal(self._search, stretch, active)
 
     def _reset(self) -> None:
         """Give every turbine a ghost feeder to its nearest substation."""

@@ -10,6 +10,7 @@ import numpy as np
 
 from owfgis.array.clash import Paths
 from owfgis.array.kernel import inline, step
+from owfgis.array.reference import copy_record
 from owfgis.arrays import Bools, Floats, Ints
 
 Records = Any  # a structured array
@@ -120,8 +121,8 @@ def keep(state: State) -> None:
     for i in range(1, state.touched[0] + 1):
         slot = state.touched[i]
         state.slots[slot].touched = 0
-        state.saved[slot] = state.slots[slot]
-    state.scores[SAVED] = state.scores[NOW]
+        copy_record(state.saved[slot], state.slots[slot])
+    copy_record(state.scores[SAVED], state.scores[NOW])
     state.touched[0] = 0
 
 
@@ -129,5 +130,5 @@ def keep(state: State) -> None:
 def restore(state: State) -> None:
     """Take the move back. The list of touched slots stays, for the trenches to follow."""
     for i in range(1, state.touched[0] + 1):
-        state.slots[state.touched[i]] = state.saved[state.touched[i]]
-    state.scores[NOW] = state.scores[SAVED]
+        copy_record(state.slots[state.touched[i]], state.saved[state.touched[i]])
+    copy_record(state.scores[NOW], state.scores[SAVED])
