@@ -18,8 +18,11 @@ if TYPE_CHECKING:
     from owfgis.site.read import read_site
     from owfgis.site.stored import read_design
     from owfgis.studies.check import check
+    from owfgis.studies.costmap import costmap
+    from owfgis.studies.evaluate import evaluate
     from owfgis.studies.nplus import nplus
     from owfgis.studies.plan import plan
+    from owfgis.studies.route import route
 
 __version__ = VERSION
 __all__ = [
@@ -29,10 +32,13 @@ __all__ = [
     "OwfgisError",
     "Site",
     "check",
+    "costmap",
+    "evaluate",
     "nplus",
     "plan",
     "read_design",
     "read_site",
+    "route",
     "sample",
 ]
 
