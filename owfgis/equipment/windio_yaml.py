@@ -112,7 +112,7 @@ def _load(path: Path, parents: tuple[Path, ...], loaded: dict[Path, Any], notes:
         return _load(locate(node.value, path.parent), (*parents, key), loaded, notes)
 
     with _yaml_errors(path):
-        loader = _Loader(read_text(path, notes, limit_mb=MAX_YAML_MB))
+        loader = _Loader(read_text(path, notes, limit_mb=MAX_YAML_MB).replace("\xa0", " "))
         loader.yaml_constructors = {**loader.yaml_constructors, "!include": include}  # type: ignore[misc]
         loaded[key] = loader.get_single_data()
     return loaded[key]
@@ -127,7 +127,9 @@ def _yaml_errors(path: Path) -> Iterator[None]:
     except (yaml.YAMLError, ValueError) as error:
         mark, reason = getattr(error, "problem_mark", None), getattr(error, "problem", error)
         message = f"This is not valid YAML{f' at line {mark.line + 1}' if mark else ''}: {reason}."
-        raise InputError(Problem(message, "Check indents and brackets.", str(path))) from None
+        raise InputError(
+            Problem(message, "Check the brackets, and indent with spaces.", str(path))
+        ) from None
 
 
 def _count(value: Any, counted: dict[int, int]) -> int:

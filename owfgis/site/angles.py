@@ -18,6 +18,8 @@ def parse_angle(text: str) -> tuple[float, str]:
     >>> parse_angle("51° 30' 36\\" N"), parse_angle("W 2 15,0")
     ((51.51, 'N'), (-2.25, 'W'))
     """
+    if re.fullmatch(r"[+-]?\d*[.,]?\d+([eE][+-]\d+)?", text):
+        return float(text.replace(",", ".")), ""
     tidy = unicodedata.normalize("NFKC", text.translate(_SIGNS)).strip().upper()
     match = _ANGLE.fullmatch(tidy)
     if match is None or (match["before"] and match["after"]):
@@ -32,3 +34,8 @@ def parse_angle(text: str) -> tuple[float, str]:
         raise ValueError(text)
     degrees = sum(part / 60**place for place, part in enumerate(parts))
     return -degrees if is_negative or letter in ("S", "W") else degrees, letter
+
+
+def looks_like_angle(text: str) -> bool:
+    """Whether a cell has a degree sign or a hemisphere."""
+    return bool(re.search(r"[°º˚]|\d\s*[NSEW]$|^[NSEW]\s*\d", text))

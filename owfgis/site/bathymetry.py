@@ -13,8 +13,9 @@ from pyproj import CRS
 from owfgis.arrays import Floats
 from owfgis.settings.input import InputSettings
 from owfgis.site.crs import WGS84, centre_of, move, place_name
-from owfgis.site.findings import Findings, some
-from owfgis.site.grids import Bounds, Grid, read_window
+from owfgis.site.depth_warnings import coverage, depth_warnings
+from owfgis.site.findings import Findings
+from owfgis.site.grids import Bounds, Grid, lattice, read_window
 from owfgis.site.limits import MAX_CELLS_IN_MEMORY
 from owfgis.site.schema import NODE_LAYERS
 
@@ -45,7 +46,7 @@ class Bathymetry:
     def bounds(self) -> Bounds:
         """West, south, east and north of the cells that were read, in the site's CRS."""
         rows, columns = self.depth.shape
-        xy = self._to_site(_lattice((0, 0, columns, rows)))
+        xy = self._to_site(lattice((0, 0, columns, rows)))
         return (*xy.min(axis=0), *xy.max(axis=0))
 
     def depth_at(self, xy: Floats) -> Floats:
@@ -95,6 +96,8 @@ def load_bathymetry(
     findings: Findings,
 ) -> Bathymetry:
     """Read the part of a grid round the layers, and turn its values into depths."""
+    if settings.depth_flipped:
+        grid = replace(grid, y=grid.y[::-1])
     grid_crs, centre = grid.locate(fallback_crs)
     marks = [layers[name] for name in (*NODE_LAYERS, "farms") if name in layers]
     marks = marks or list(layers.values())
@@ -103,14 +106,14 @@ def load_bathymetry(
     window = read_window(grid, bounds, wraps=grid_crs.is_geographic)
     if window is None or np.isnan(window[0]).all():
         raise _misses_site(grid, centre, marks, crs)
-    values = _without_placeholders(window[0], grid)
+    values = _without_placeholders(window[0], grid, settings.depth_no_data)
     found = Bathymetry(grid.path.absolute(), values, window[1], grid_crs, crs)
-    if marks and not _coverage(found, np.vstack(xy)).any():
+    if marks and not coverage(found, np.vstack(xy)).any():
         raise _misses_site(grid, centre, marks, crs)
     factor = _sign(found, layers, settings, grid) * _metres(grid, settings)
     bathymetry = replace(found, depth=values * np.float32(factor) + np.float32(0))
     findings.notes += grid.notes
-    findings.warnings += _gaps(bathymetry, layers)
+    findings.warnings += depth_warnings(bathymetry, layers, has_all_rows=len(values) == len(grid.y))
     return bathymetry
 
 
@@ -134,11 +137,6 @@ def _bilinear(values: Floats, row: Floats, column: Floats) -> Floats:
     return total / np.where(np.isnan(own), np.nan, weight)
 
 
-def _lattice(bounds: Bounds, count: int = 21) -> Floats:
-    x, y = np.meshgrid(np.linspace(*bounds[::2], count), np.linspace(*bounds[1::2], count))
-    return np.column_stack([x.ravel(), y.ravel()])
-
-
 def _own_bounds(grid: Grid) -> Bounds:
     return grid.x.min(), grid.y.min(), grid.x.max(), grid.y.max()
 
@@ -148,7 +146,7 @@ def _window(grid: Grid, grid_crs: CRS, xy: Floats, crs: CRS) -> Bounds:
     margin = max(_MARGIN_M, np.ptp(xy, axis=0).max() / 2)
     if len(grid.x) * len(grid.y) <= MAX_CELLS_IN_MEMORY / 4:
         margin = max(margin, _WIDE_MARGIN_M)
-    points = move(_lattice((*xy.min(axis=0) - margin, *xy.max(axis=0) + margin)), crs, grid_crs)
+    points = move(lattice((*xy.min(axis=0) - margin, *xy.max(axis=0) + margin)), crs, grid_crs)
     points = points[np.isfinite(points).all(axis=1)]
     if len(points) == 0:
         return (np.inf, np.inf, np.inf, np.inf)
@@ -170,8 +168,10 @@ def _misses_site(
     )
 
 
-def _without_placeholders(values: Floats, grid: Grid) -> Floats:
+def _without_placeholders(values: Floats, grid: Grid, stated: float | None) -> Floats:
     """Mask the numbers that stand for no data without being declared to."""
+    if stated is not None:
+        values[np.isclose(values, stated, rtol=1e-6)] = np.nan
     size = np.abs(values)
     false = (size > _DEEPEST_M) | ((size >= 9999) & (size < 10_000))
     for marker in (-999, 999, -99):  # these may be real, unless no other value comes close
@@ -188,14 +188,6 @@ def _without_placeholders(values: Floats, grid: Grid) -> Floats:
     if (zeros := np.mean(known == 0)) > 0.2:
         grid.notes.append(f"{grid.path.name}: {zeros:.0%} of the cells are 0, and count as land.")
     return values
-
-
-def _coverage(bathymetry: Bathymetry, xy: Floats) -> Floats:
-    """Whether there are data, at the given points and all over the area between them."""
-    area = shapely.convex_hull(shapely.multipoints(xy))
-    points = _lattice(area.bounds, 60)
-    points = np.vstack([points[shapely.intersects_xy(area, *points.T)], xy[:: len(xy) // 200 + 1]])
-    return ~np.isnan(bathymetry.depth_at(points))
 
 
 def _sign(
@@ -234,19 +226,3 @@ def _metres(grid: Grid, settings: InputSettings) -> float:
     if factor != 1 and settings.depth_unit is None:
         grid.notes.append(f"{grid.path.name}: its values are in {unit}, and were turned to metres.")
     return factor
-
-
-def _gaps(bathymetry: Bathymetry, layers: Mapping[str, GeoDataFrame]) -> list[str]:
-    name, warnings = bathymetry.path.name, []
-    marks = [layers[key].geometry.array for key in (*NODE_LAYERS, "farms") if key in layers]
-    if marks:
-        covered = _coverage(bathymetry, shapely.get_coordinates(np.concatenate(marks))).mean()
-        if covered < 0.995:
-            warnings.append(f"{name} covers {covered:.0%} of the site; the rest has no depth.")
-    for key in ("turbines", "substations"):
-        if key in layers:
-            depths = bathymetry.depth_at(shapely.get_coordinates(layers[key].geometry.array))
-            for faulty, fault in ((np.isnan(depths), "has no depth"), (depths <= 0, "shows land")):
-                if faulty.any():
-                    warnings.append(f"{name} {fault} at {key} {some(layers[key]['id'][faulty])}.")
-    return warnings

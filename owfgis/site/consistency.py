@@ -18,6 +18,7 @@ Layers = Mapping[str, GeoDataFrame]
 
 SAME_SPOT_M = 1.0
 ROUNDING_M = 1.0
+CROWDED_M = 50.0
 STRAY_KM = 100
 _EDGE_M = 0.01
 _MAX_OF_A_KIND = 100
@@ -43,7 +44,7 @@ def check_consistency(layers: Layers, findings: Findings) -> None:
     """Add every clash between the layers to ``findings``."""
     for check in (_shared_spots, _strays, _outside_boundary, _in_exclusions, _on_land):
         findings.problems += first_of(list(check(layers)), _MAX_OF_A_KIND)
-    findings.warnings += _idle_layers(layers)
+    findings.warnings += [*_crowding(layers), *_idle_layers(layers)]
 
 
 def _problem(layers: Layers, name: str, row: int, message: str, fix: str) -> Problem:
@@ -121,6 +122,13 @@ def _on_land(layers: Layers) -> Iterator[Problem]:
     for place in np.unique(places):
         fix = "Check its position, and that the land layer holds land and not sea."
         yield _problem(layers, *rows[place], "It is on land.", fix)
+
+
+def _crowding(layers: Layers) -> Iterator[str]:
+    _, points = _points(layers, ("turbines",))
+    _, apart_m = STRtree(points).query_nearest(points, exclusive=True, return_distance=True)
+    if len(apart_m) and (usual_m := np.median(apart_m)) < CROWDED_M:
+        yield f"turbines: they stand only {usual_m:.3g} m apart. Check the CRS and its unit."
 
 
 def _idle_layers(layers: Layers) -> Iterator[str]:

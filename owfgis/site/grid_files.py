@@ -139,7 +139,7 @@ def _open_xyz(path: Path) -> Grid:
         points = np.column_stack([table.numbers(table.require(c), c) for c in (*pair, DEPTH)])
         notes = table.notes
     points = points[np.isfinite(points[:, :2]).all(axis=1)]
-    if len(points) < 3:
+    if np.isfinite(points[:, 2]).sum() < 3:
         raise InputError(Problem("There are too few soundings.", "Check the file.", str(path)))
     grid = grid_of_points(path, *points.T)
     grid.notes += notes
@@ -174,6 +174,8 @@ def _bare_xyz(path: Path) -> Floats | None:
             encoding_errors="replace",
         )
     except ValueError as error:
+        if header:
+            return None
         message = f"Not every line is x, y and z: {str(error).strip()}."
         raise InputError(Problem(message, "Mend or delete that line.", str(path))) from None
     return frame.to_numpy()

@@ -53,6 +53,12 @@ class Grid:
         return crs, (float((longitude + 180) % 360 - 180), float(latitude))
 
 
+def lattice(bounds: Bounds, count: int = 21) -> Floats:
+    """Points spread evenly over a box, its edges included."""
+    x, y = np.meshgrid(np.linspace(*bounds[::2], count), np.linspace(*bounds[1::2], count))
+    return np.column_stack([x.ravel(), y.ravel()])
+
+
 def grid_of_array(path: Path, x: Floats, y: Floats, values: Floats) -> Grid:
     """A grid that is already in memory."""
     return Grid(path, x, y, lambda rows, columns: values[rows, columns])
@@ -60,7 +66,7 @@ def grid_of_array(path: Path, x: Floats, y: Floats, values: Floats) -> Grid:
 
 def grid_of_points(path: Path, x: Floats, y: Floats, z: Floats) -> Grid:
     """A grid from points in any order. Those that are not on a lattice are triangulated."""
-    axes = _lattice(x), _lattice(y)
+    axes = _even_axis(x), _even_axis(y)
     if axes[0] is not None and axes[1] is not None:
         (xs, columns), (ys, rows) = axes[0], axes[1]
         if len(xs) * len(ys) <= min(50 * len(z), 8 * MAX_CELLS_IN_MEMORY):
@@ -70,7 +76,7 @@ def grid_of_points(path: Path, x: Floats, y: Floats, z: Floats) -> Grid:
     return _triangulated(path, x, y, z)
 
 
-def _lattice(values: Floats) -> tuple[Floats, np.ndarray] | None:
+def _even_axis(values: Floats) -> tuple[Floats, np.ndarray] | None:
     """An even axis that holds all values, to the rounding of a text file, and their places."""
     distinct = np.unique(values)
     if len(distinct) < 2:

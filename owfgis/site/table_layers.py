@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 import shapely
 
-from owfgis.arrays import Bools, Floats, Geometries
+from owfgis.arrays import Bools, Geometries
 from owfgis.equipment.tables import Column, Table, read_table
 from owfgis.equipment.tables.names import plain
-from owfgis.equipment.tables.numbers import is_blank
 from owfgis.equipment.tables.table import first_of
-from owfgis.errors import InputError, Problem, did_you_mean
-from owfgis.site.angles import parse_angle
+from owfgis.errors import InputError, did_you_mean
+from owfgis.site.angles import looks_like_angle
+from owfgis.site.positions import read_positions
 from owfgis.site.raw import RawLayer
 from owfgis.site.schema import ID, POWER
 
-_METRES = dict.fromkeys(("m", "metres", "meters", "utm", "coord", "coordinate"), 1.0)
+_METRES = dict.fromkeys(("m", "metres", "meters", "utm", "coord", "coordinate"), 1.0) | {"km": 1e3}
 _DEGREES = dict.fromkeys(("deg", "degrees", "dd", "dms", "ddm", "wgs84", "e", "n"), 1.0)
 X = Column("x", ("x", "easting", "eastings", "east", "utm x", "utm e", "point x", "e"), _METRES)
 Y = Column("y", ("y", "northing", "northings", "north", "utm y", "utm n", "point y", "n"), _METRES)
@@ -50,8 +50,9 @@ def read_table_layer(
         table.frame = table.frame.drop(columns=heading)
         return RawLayer(table, geometry, None)
     x, y = _coordinate_headings(table, options, projected)
-    in_degrees = bool(LONGITUDE.matches([x])) or any(map(_is_angle, table.text(x)))
-    geometry = shapely.points(_coordinates(table, x, y, in_degrees))
+    is_named_so = bool(LONGITUDE.matches([x])) or "longitude" in plain(x)
+    in_degrees = is_named_so or any(map(looks_like_angle, table.text(x)))
+    geometry = shapely.points(read_positions(table, x, y, in_degrees=in_degrees))
     table.note(f"positions are read from the columns {x!r} and {y!r}.")
     table.frame = table.frame.drop(columns=[x, y])
     return RawLayer(table, geometry, None, in_degrees)
@@ -99,58 +100,6 @@ def _axis_heading(table: Table, column: Column) -> str | None:
     word = _LONG_NAMES.get(column.name, column.name)
     found = [name for name in table.columns if re.search(word, plain(name))]
     return found[0] if len(found) == 1 else None
-
-
-def _is_angle(text: str) -> bool:
-    return bool(re.search(r"[°º˚]|\d\s*[NSEW]$|^[NSEW]\s*\d", text))
-
-
-def _coordinates(table: Table, x: str, y: str, in_degrees: bool) -> Floats:
-    problems: list[Problem] = []
-    columns = []
-    for heading, letters, limit in ((x, "EW", 360), (y, "NS", 90)):
-        blank = table.frame.index[[is_blank(cell) for cell in table.frame[heading]]]
-        fix = "Fill it in, or delete the row."
-        problems += first_of([table.problem(f"{heading} is empty.", fix, row) for row in blank])
-        try:
-            is_small = all(re.fullmatch(r"-?\d{1,3}[.,]\d+", text) for text in table.text(heading))
-            columns.append(
-                _angles(table, heading, letters, limit)
-                if in_degrees
-                else table.numbers(heading, Column(heading, units={"m": 1.0}, small=is_small))
-            )
-        except InputError as error:
-            problems += error.problems
-    if problems:
-        raise InputError(*problems)
-    return np.column_stack(columns)
-
-
-def _angles(table: Table, heading: str, letters: str, limit: float) -> Floats:
-    values, problems = [], []
-    for row, text in zip(table.frame.index, table.text(heading), strict=True):
-        try:
-            value, letter = _angle(text)
-        except ValueError:
-            fix = "Write decimal degrees, or a form such as 51° 41' 18.2\" N."
-            problems.append(table.problem(f"{heading} is {text!r}, not an angle.", fix, row))
-            continue
-        if letter not in letters or abs(value) > limit:
-            what = "longitude" if letters == "EW" else "latitude"
-            fix = "Check whether the columns are swapped; call them x and y if they hold metres."
-            problems.append(table.problem(f"{heading} is {text!r}, not a {what}.", fix, row))
-        values.append(value)
-    if problems:
-        raise InputError(*first_of(problems))
-    return np.array(values)
-
-
-def _angle(text: str) -> tuple[float, str]:
-    if is_blank(text):
-        return np.nan, ""
-    if re.fullmatch(r"[+-]?\d*[.,]?\d+([eE][+-]?\d+)?", text):
-        return float(text.replace(",", ".")), ""
-    return parse_angle(text.lstrip("'"))
 
 
 def _matching_rows(table: Table, where: str) -> Bools:

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 import zipfile
 from collections import Counter
@@ -18,7 +19,7 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 1_000
 MAX_UNPACKED_MB = 2_000
 _SEPARATORS = ("\t", ";", "|", ",", " ")
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\xad"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\xad"))
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -143,7 +144,9 @@ def _keep(rows: dict[int, list[Any]], number: int, row: Any, path: Path) -> None
 def _clean(cell: Any) -> Any:
     if not isinstance(cell, str):
         return "" if cell is None else cell
-    text = (cell if cell.isascii() else cell.translate(_INVISIBLE).replace("\xa0", " ")).strip()
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFC", cell.translate(_INVISIBLE).replace("\xa0", " "))
+    text = cell.strip()
     return text[2:-1] if text.startswith('="') and text.endswith('"') else text
 
 

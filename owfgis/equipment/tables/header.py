@@ -19,7 +19,10 @@ _UNIT = re.compile(
     r"[km]?(w|v|a|va|m|km|ft|eur)|gw|ms|mm2|deg(rees?)?|percent|kn(ots)?|kmh|mph|pu|"
     r"([km]|m?ohm|[nu]f|mh)k?m|"
 )
-_TOTAL = re.compile(r"(grand |sub-?)?(totals?|totaal|sum|summe|gesamt|average|mean)\b", re.I)
+_TOTAL = re.compile(
+    r"(grand |sub-?)?(totals?|totaal|sum|summe|gesamt|average|mean)( power| capacity| ?\(.*\))?:?",
+    re.IGNORECASE,
+)
 
 
 def header_score(sheet: Sheet, expect: Sequence[Column]) -> tuple[int, int]:
@@ -28,6 +31,7 @@ def header_score(sheet: Sheet, expect: Sequence[Column]) -> tuple[int, int]:
     for number, row in islice(sheet.rows.items(), MAX_TITLE_ROWS):
         words = [cell for cell in row if isinstance(cell, str) and not is_number(cell)]
         score = sum(bool(column.matches(words)) for column in expect)
+        score -= sum(map(is_number, row)) > 1  # data, with an N or an E among them
         if score > best[0]:
             best = (score, number)
     return best
@@ -104,7 +108,7 @@ def _drop_remarks(rows: dict[int, list[Any]], header: list[Any], table: Table) -
         first = as_text(cells[0]) if cells else ""
         is_prose = len(cells) < len(header) and not any(map(is_number, cells))
         is_prose = is_prose and (":" in first or len(first.split()) > 2) and first[0].isalpha()
-        if not (is_prose or _TOTAL.match(first)):
+        if not (is_prose or _TOTAL.fullmatch(first)):
             break
         table.note(f"{table.row_word} {number} ({first[:40]!r}) is a footer and was skipped.")
         del rows[number]

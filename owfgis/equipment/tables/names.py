@@ -4,12 +4,14 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 _CURRENCY = re.compile(r"(?<![a-z])([km]?)(?:eur(?:os?)?|usd|gbp|dkk|nok|sek|pln)(?![a-z])")
 _SPELLINGS = str.maketrans({"ω": "ohm", "μ": "u", "%": " percent ", "#": " no "})
 _FILLERS = {"per", "in", "of"}
 
 
+@lru_cache(maxsize=4096, typed=True)
 def plain(name: object) -> str:
     """A name without its case, accents, punctuation, currency and filler words.
 
@@ -35,10 +37,14 @@ class Column:
     units: Mapping[str, float] = field(default_factory=dict)
     small: bool = False
 
+    @property
+    def _stems(self) -> list[str]:
+        return [plain(name) for name in (self.name, *self.aliases)]
+
     def matches(self, headings: Iterable[object]) -> list[str]:
         """The headings that may be this column, the likeliest first."""
         wanted = [plain(self.name)]
-        for alias in map(plain, self.aliases):
+        for alias in self._stems:
             wanted += [alias + plain(unit) for unit in (*self.units, "")]
         found = [str(heading) for heading in headings if plain(heading) in wanted]
         return sorted(found, key=lambda name: (wanted.index(plain(name)), name != self.name))
@@ -50,7 +56,7 @@ class Column:
             return 1.0
         stated = [unit for unit in self.units if name.endswith(plain(unit))]
         for unit in stated:
-            if name.removesuffix(plain(unit)) in map(plain, self.aliases):
+            if name.removesuffix(plain(unit)) in self._stems:
                 return self.units[unit]
         words = re.findall(r"[^\W_]+", heading)
         endings = {plain(" ".join(words[start:])) for start in range(1, len(words))}

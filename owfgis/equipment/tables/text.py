@@ -4,9 +4,10 @@ import codecs
 import os
 import re
 import unicodedata
+from difflib import get_close_matches
 from pathlib import Path
 
-from owfgis.errors import InputError, Problem, did_you_mean
+from owfgis.errors import InputError, Problem
 
 MAX_TEXT_MB = 100
 _MARKS = (
@@ -15,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY_BYTES = "owfgis.stray_bytes"
 _WESTERN_PAGES = ("cp1252", "cp850", "mac_roman")  # Windows, DOS, and Excel on old Macs
 _WESTERN_SIGNS = set("°º²³µ€£±–—‘’“”´\xa0ßàáâãäåæçèéêëíîïñòóôõöøúùûüÄÅÆÉÖØÜ")
 
@@ -50,9 +52,9 @@ def check_file(path: Path, limit_mb: float = float("inf")) -> None:
 
 def _similar_file(path: Path) -> str:
     names = [entry.name for entry in path.parent.iterdir()] if path.parent.is_dir() else []
-    same = [name for name in names if name.casefold() == path.name.casefold()]
-    advice = did_you_mean(path.name, same or names)
-    return advice if advice.startswith("Did") else "Check the path."
+    by_case = {name.casefold(): name for name in names}
+    nearest = get_close_matches(path.name.casefold(), by_case, n=1, cutoff=0.75)
+    return f"Did you mean {by_case[nearest[0]]}?" if nearest else "Check the path."
 
 
 def read_text(
@@ -61,19 +63,32 @@ def read_text(
     """The text of a file, with plain line ends. A guessed code page is added to ``notes``."""
     check_file(path, limit_mb)
     data = path.read_bytes()
-    codec = encoding or _unicode_codec(data)
+    codec, errors = encoding or _unicode_codec(data), "strict"
     if codec is None:
         codec = _code_page(data)
-        notes.append(f"{path.name} is not Unicode and was read as {codec}: check accented names.")
+        errors = _STRAY_BYTES if codec == "utf-8" else "strict"
+        notes.append(
+            f"{path.name} does not state its encoding and was read as {codec}. "
+            "If names look wrong, save it as UTF-8."
+        )
     try:
-        text = data.decode(codec)
+        text = data.decode(codec, errors)
     except (UnicodeError, LookupError):
         message = f"The file cannot be read as {codec} text."
         raise InputError(Problem(message, "Save it as UTF-8.", str(path))) from None
-    text = text.replace("\ufeff", "").rstrip("\x1a\0")
-    if "\0" in text:
+    text = re.sub("[\0\ufeff]", "", text).rstrip("\x1a")
+    if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 5:
         raise InputError(Problem("This is not a text file.", "Save it as UTF-8.", str(path)))
-    return unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", text))
+    text = re.sub(r"\r+\n|\r", "\n", text)
+    return unicodedata.normalize("NFC", re.sub(r"(?m)^```\w* *$", "", text))
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_windows_1252)
 
 
 def _unicode_codec(data: bytes) -> str | None:
@@ -95,8 +110,14 @@ def _unicode_codec(data: bytes) -> str | None:
 def _code_page(data: bytes) -> str:
     """A few accents say too little for statistics, so Western pages are tried by their signs."""
     sample = data[:200_000]
-    if not re.search(rb"[\x80-\xff]{4}", sample):
+    as_utf8 = sample.decode("utf-8", "replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", as_utf8)) > as_utf8.count("\ufffd"):
+        return "utf-8"  # edited since in a program that is not
+    words = re.findall(rb"[\x80-\xff]{4,}", sample)
+    if not words:
         return max(_WESTERN_PAGES, key=lambda page: _western_score(sample, page))
+    if all(re.fullmatch(rb"[\xc0-\xff][\xb8\xe0-\xff]+", word) for word in words):
+        return "cp1251"  # Cyrillic words, in small letters after the first
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample).best()
