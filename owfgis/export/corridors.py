@@ -96,7 +96,8 @@ def route_exports(
     return ExportRoutes(planner.corridors(), planner.seabed)
 
 
-def _landfalls(site: Site, wanted: str | None) -> GeoDataFrame:
+def allowed_landfalls(site: Site, wanted: str | None) -> GeoDataFrame:
+    """The site's landfalls, or the one that is forced."""
     landfalls = site.landfalls
     if landfalls is None:
         raise InputError(Problem("An export link needs a landfall.", "Add a landfalls layer."))
@@ -117,7 +118,7 @@ class _Planner:
         self.settings, self.power_mw = settings, power_mw
         self.turbines = required_layer(site, "turbines")
         self.substations = required_layer(site, "substations")
-        self.landfalls = _landfalls(site, settings.export.landfall)
+        self.landfalls = allowed_landfalls(site, settings.export.landfall)
         self.starts = shapely.get_coordinates(self.substations.geometry)
         self.ends = shapely.get_coordinates(self.landfalls.geometry)
         self.model = LinkModel(settings, note=progress.note)

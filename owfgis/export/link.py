@@ -102,11 +102,17 @@ class LinkModel:
     """Prices links under one set of settings. Build it once; each call is array arithmetic.
 
     ``cables`` holds the catalogue's rows that the forced mode, voltage and cable leave, and that
-    withstand the short circuit.
+    withstand the short circuit. ``spare_circuits`` saves time by trying only so many circuits
+    beyond the fewest that suffice.
     """
 
     def __init__(
-        self, settings: Settings, *, standby: Standby = NO_STANDBY, note: Note | None = None
+        self,
+        settings: Settings,
+        *,
+        standby: Standby = NO_STANDBY,
+        spare_circuits: int | None = None,
+        note: Note | None = None,
     ) -> None:
         export = self._export = settings.export
         self._economics, self._standby = settings.economics, standby
@@ -119,6 +125,7 @@ class LinkModel:
                 f"{export.short_circuit_s:g} s. Check export.short_circuit_ka, or allow a "
                 "larger cable."
             )
+        self._spare_circuits = spare_circuits
         self._plant = export_plant(export, note=note)
         self._conductors = Conductors(self.cables, export, settings.electrical.frequency_hz)
         self._cables = np.array(self.cables, dtype=object)
@@ -237,6 +244,8 @@ class LinkModel:
         """
         counts = self.counts if counts is None else np.intersect1d(self.counts, counts)
         enough = np.outer(each_mw, counts) >= wanted[:, None, None] * (1 - TOLERANCE)
+        if self._spare_circuits is not None:
+            enough &= np.cumsum(enough, axis=2) <= self._spare_circuits + 1
         which, kind, count = np.nonzero(enough)
         step = self._export.rating_step_mva
         rating = step * np.ceil(wanted[which] / step * (1 - TOLERANCE))

@@ -27,20 +27,21 @@ def farm_output(settings: Settings, *, note: Note = lambda text: None) -> Output
     if wind.output_series:
         return Output.from_samples(read_output(wind.output_series, wind, note))
     return net_output(
-        _power_curve(wind, note),
-        *_speeds(wind, settings.solver.seed, note),
+        power_curve(wind, note),
+        *wind_speeds(wind, settings.solver.seed, note),
         wake_loss=wind.wake_loss_percent / 100,
         availability=wind.availability_percent / 100,
     )
 
 
-def _power_curve(wind: WindSettings, note: Note) -> PowerCurve:
+def power_curve(wind: WindSettings, note: Note) -> PowerCurve:
+    """The user's curve, or else the quadratic one."""
     if wind.power_curve is None:
         return PowerCurve.quadratic(wind.cut_in_m_per_s, wind.rated_m_per_s, wind.cut_out_m_per_s)
     return read_power_curve(wind.power_curve, note)
 
 
-def _speeds(wind: WindSettings, seed: int, note: Note) -> tuple[Floats, Floats]:
+def wind_speeds(wind: WindSettings, seed: int, note: Note) -> tuple[Floats, Floats]:
     """Wind speeds, and the share of the time at each."""
     if wind.speed_series is None:
         sectors = wind.sectors or ((1.0, wind.weibull_scale_m_per_s, wind.weibull_shape),)
