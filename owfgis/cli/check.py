@@ -29,8 +29,13 @@ def command(**given: Any) -> None:
     """
     with Run(given, out_suffixes=(".gpkg",)) as run:
         assert run.input_path is not None
-        reading = {"bathymetry": run.bathymetry, "crs": run.crs, "settings": run.settings}
-        report = owfgis.check(run.input_path, **reading, **run.keywords)
+        report = owfgis.check(
+            run.input_path,
+            bathymetry=run.bathymetry,
+            crs=run.crs,
+            settings=run.settings,
+            **run.keywords,
+        )
         _tell(run, report)
         if run.out:
             from owfgis.output.geopackage import write_layers

@@ -111,7 +111,8 @@ def _in_exclusions(layers: Layers) -> Iterator[Problem]:
             if distance := shapes[zone].distance(points[place]):
                 message += f" ({distance:.0f} m off, with a buffer of {buffer_m[zone]:g} m)"
             fix = "Move it, or shrink or filter out the exclusion."
-            yield _problem(layers, *rows[place], f"{message}, so no cable can reach it.", fix)
+            name, row = rows[place]
+            yield _problem(layers, name, row, f"{message}, so no cable can reach it.", fix)
 
 
 def _on_land(layers: Layers) -> Iterator[Problem]:

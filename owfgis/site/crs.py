@@ -93,7 +93,7 @@ def move(xy: Floats, source: CRS, target: CRS) -> Floats:
     if source == target or len(xy) == 0:
         return xy
     if len(xy) == 1:  # pyproj takes arrays of one for scalars
-        return np.array([_transformer(source, target).transform(*map(float, xy[0]))])
+        return np.array([_transformer(source, target).transform(float(xy[0, 0]), float(xy[0, 1]))])
     return np.column_stack(_transformer(source, target).transform(xy[:, 0], xy[:, 1]))
 
 

@@ -27,6 +27,10 @@ class RawLayer:
     def from_frame(cls, frame: GeoDataFrame, file: str = "", layer: str = "") -> "RawLayer":
         cells = pd.DataFrame(frame.drop(columns=frame.geometry.name)).rename(columns=str)
         cells = cells.loc[:, ~cells.columns.duplicated()]
+        if str(cells.index.name).lower() == "id" and "id" not in cells:
+            cells = cells.reset_index()
+        elif not cells.index.is_unique or cells.index.nlevels > 1:
+            cells = cells.reset_index(drop=True)
         return cls(Table(cells, file, layer, "feature"), frame.geometry.to_numpy(), frame.crs)
 
     def take(self, keep: Bools) -> "RawLayer":

@@ -1,5 +1,6 @@
 """From the file that a user names to a validated site."""
 
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -33,6 +34,8 @@ def read_inputs(
     path: Path, bathymetry: str | Path | None, crs: Any, settings: Mapping[str, Any] | None
 ) -> Inputs:
     """Everything that can be read. What cannot is among the findings."""
+    if os.path.isfile(path / "project.toml"):
+        path = path / "project.toml"
     inputs = Inputs(path.stem)
     findings = inputs.findings
     project = Project(path.stem, site=path)
@@ -73,7 +76,7 @@ def _read_base(path: Path, project: Project, inputs: Inputs) -> None:
 
         read_windio(path, inputs, replaced)
     else:
-        read_site_file(path, inputs, project.layers)
+        read_site_file(path, inputs, replaced)
 
 
 def _open_bathymetry(entry: Entry, inputs: Inputs) -> None:

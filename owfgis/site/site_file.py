@@ -1,11 +1,14 @@
 """A file that holds a whole site, its layers known by their names."""
 
+import sqlite3
 from collections.abc import Collection
+from contextlib import closing
 from pathlib import Path
 
 from owfgis.equipment.tables.cells import read_sheets
 from owfgis.errors import InputError, Problem
 from owfgis.site.findings import some
+from owfgis.site.grid_files import DEPTH, open_grid
 from owfgis.site.model import Inputs
 from owfgis.site.schema import KINDS, LayerKind
 from owfgis.site.vectors import TABLE_SUFFIXES, StoredLayer, list_layers, read_raw, read_stored
@@ -19,7 +22,24 @@ def read_site_file(path: Path, inputs: Inputs, replaced: Collection[str] = ()) -
         _read_tables(path, inputs, replaced)
     else:
         _read_vectors(path, inputs, replaced)
+    if path.suffix.lower() == ".gpkg" and "bathymetry" not in replaced:
+        _read_raster(path, inputs)
     inputs.findings.record(path)
+
+
+def _read_raster(path: Path, inputs: Inputs) -> None:
+    query = "SELECT table_name FROM gpkg_contents WHERE data_type = '2d-gridded-coverage'"
+    with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as database:
+        try:
+            rasters = [name for (name,) in database.execute(query)]
+        except sqlite3.Error:  # another format under this ending, which GDAL read by its content
+            return
+    chosen = DEPTH.matches(rasters)[:1]
+    if chosen:
+        inputs.bathymetry = open_grid(path, chosen[0])
+        inputs.findings.notes.append(f"{path.name}: raster {chosen[0]!r} is read as bathymetry.")
+    elif rasters:
+        inputs.findings.notes.append(f"{path.name}: these rasters are not used: {some(rasters)}.")
 
 
 def _read_tables(path: Path, inputs: Inputs, replaced: Collection[str]) -> None:
@@ -42,7 +62,7 @@ def _read_vectors(path: Path, inputs: Inputs, replaced: Collection[str]) -> None
         if len(points) == 1:
             chosen["turbines"] = points
             unknown.remove(points[0])
-    if not any(chosen.values()) and not replaced:
+    if not any(chosen.values()) and not set(replaced) & set(KINDS):
         message = f"No layer has a known name; there are: {some((s.name for s in stored), 20)}."
         fix = "Call one turbines, or list the layers in a project file."
         raise InputError(Problem(message, fix, str(path)))

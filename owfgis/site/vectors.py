@@ -21,7 +21,7 @@ from owfgis.site.schema import LayerKind
 from owfgis.site.table_layers import bad_filter, empty_filter, read_table_layer
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls")
-_VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".kml", ".fgb", ".gml", ".dxf", ".tab")
+_VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".kml", ".fgb", ".dxf", ".tab")
 _FORMATS = "GeoPackage, Shapefile, GeoJSON, KML, KMZ, FileGDB, CSV or Excel"
 _READ_ERRORS = (DataSourceError, DataLayerError, ValueError, UnicodeError)
 _KML_FIELDS = "timestamp begin end altitudeMode tessellate extrude visibility drawOrder icon"
@@ -128,7 +128,7 @@ def _read(path: Path, stored: StoredLayer, where: str | None, encoding: str | No
 def _datasets(path: Path) -> list[str]:
     suffix = path.suffix.lower()
     if suffix == ".gdb" and path.is_dir():
-        return [str(path.absolute())]
+        return [_gdal_name(path)]
     check_file(path, MAX_VECTOR_MB)
     if suffix == ".zip":
         return [f"/vsizip/{{{path.absolute()}}}/{name}" for name in _zipped(path)]
@@ -139,7 +139,14 @@ def _datasets(path: Path) -> list[str]:
     elif suffix not in _VECTOR_SUFFIXES:
         message = f"Layers cannot be read from a {suffix or 'nameless'} file."
         raise InputError(Problem(message, f"Use {_FORMATS}.", str(path)))
-    return [str(path.absolute())]
+    return [_gdal_name(path)]
+
+
+def _gdal_name(path: Path) -> str:
+    """pyogrio cuts a POSIX path at "!" or ";" as if it were a URL, unless it is a /vsi one."""
+    name = str(path.absolute())
+    is_cut = name.startswith("/") and ("!" in name or ";" in path.name)
+    return f"/vsisubfile/0,{name}" if is_cut else name
 
 
 def _zipped(path: Path) -> list[str]:

@@ -100,7 +100,7 @@ def _mean_over(values: Floats, dimensions: list[str], kept: tuple[str, ...]) -> 
     """The mean over all other dimensions, with one axis for each that is kept."""
     others = tuple(axis for axis, name in enumerate(dimensions) if name not in kept)
     left = [name for name in dimensions if name in kept]
-    mean = np.nanmean(values, others) if others else values
+    mean = np.asarray(np.nanmean(values, others) if others else values)
     mean = np.transpose(mean, [left.index(name) for name in kept if name in left])
     return mean[tuple(slice(None) if name in left else None for name in kept)]
 

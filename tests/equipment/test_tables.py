@@ -52,7 +52,7 @@ def test_a_guessed_code_page_is_told_and_can_be_overruled(tmp_path):
         '"name,cost_per_m"\n"Søn é,508.5"\n"B,1026"\n',
         'name   cost\n"Søn é"   508.5\n  B   1026\n',
         "Price list, rev 3\nIssued,2024\n\n,,\n,NAME,Cost (€/m),\n,Søn é,508.5,\n,,\n,B,1026,\n",
-        "name,cost\n,EUR/km\nSøn é,508500\n# old,1\nB,1.026E+06\nTotal,1534500\nSource: a supplier\n",
+        "name,cost\n,EUR/km\nSøn é,508500\n# old,1\nB,1.026E+06\nTotal,1534500\nSource: us\n",
         "# name,cost\nSøn é,508.5\0\n```\nB,1026\x1a",
     ],
 )

@@ -127,8 +127,8 @@ def test_a_filler_and_rows_stored_upside_down_are_pointed_out(tmp_path):
     row = turbines(np.array([(494000 + 400 * n, 5717500) for n in range(6)]), power_mw=8)
     filler, mirror = Site(turbines=row, bathymetry=path).warnings
     assert "gives 70 m at turbines T1" in filler and "input.depth_flipped" in mirror
-    masked = Site(turbines=row, bathymetry=path, settings={"input.depth_no_data": 70})
-    assert np.isnan(masked.bathymetry.depth_at([[494000, 5717500]])).all()
+    masked = {"input.depth_no_data": 70}
+    assert "no values at the site" in refusal(Site, turbines=row, bathymetry=path, settings=masked)
     mended = Site(turbines=row, bathymetry=path, settings={"input.depth_flipped": True})
     assert mended.bathymetry.depth_at(XY[:1]) == pytest.approx([20]) and not mended.warnings
 

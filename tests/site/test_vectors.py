@@ -5,7 +5,18 @@ from shapely import Point, box
 
 from owfgis import read_site
 from owfgis.site.vectors import read_layer
-from tests.site.builders import IDS, UTM, XY, layer, refusal, turbines, write, xy_of
+from tests.site.builders import (
+    IDS,
+    UTM,
+    XY,
+    layer,
+    plane,
+    refusal,
+    turbines,
+    write,
+    write_raster,
+    xy_of,
+)
 
 
 def assert_is_the_site(site):
@@ -92,3 +103,19 @@ def test_geojson_in_metres(tmp_path):
     path = write(tmp_path / "t.geojson", turbines(crs=None).to_json(drop_id=True))
     assert "not in degrees" in refusal(read_site, path)
     assert_is_the_site(read_site(path, crs=UTM))
+
+
+def test_a_site_geopackage_may_hold_its_bathymetry(tmp_path):
+    path = write_raster(tmp_path / "site.gpkg", driver="GPKG", RASTER_TABLE="Bathymetry")
+    turbines().to_file(path, layer="turbines")
+    assert read_site(path).bathymetry.depth_at(XY) == pytest.approx(plane(*XY.T))
+
+
+@pytest.mark.parametrize("name", ["t.gpkg", "t.shp"])
+@pytest.mark.parametrize("folder", ["O'Neil #1 (50%); é", "!final"])
+def test_odd_signs_in_a_path(tmp_path, folder, name):
+    (tmp_path / "a").mkdir()
+    turbines().to_file(tmp_path / "a" / name)
+    write_raster(tmp_path / "a" / "b.tif")
+    moved = (tmp_path / "a").rename(tmp_path / folder)
+    assert_is_the_site(read_site(moved / name, bathymetry=moved / "b.tif"))

@@ -139,7 +139,9 @@ def as_text(cell: Any) -> str:
         return cell.strip()
     if is_blank(cell):
         return ""
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell)
+    return (
+        str(int(cell)) if isinstance(cell, float | np.floating) and cell.is_integer() else str(cell)
+    )
 
 
 def first_of(problems: list[Problem], limit: int = MAX_LISTED) -> list[Problem]:
