@@ -1,0 +1,1 @@
+"""The grid connection of a cluster of farms, after He et al. (2024)."""

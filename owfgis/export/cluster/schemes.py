@@ -1,0 +1,164 @@
+"""The three schemes in turn. Each may do all that the one before did, and starts from it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, NamedTuple
+
+from owfgis.errors import InfeasibleError
+from owfgis.export.cluster.floors import Floors
+from owfgis.export.cluster.genetic import Genetic
+from owfgis.export.cluster.grids import Grid, Grids
+from owfgis.export.cluster.milp import Milp
+from owfgis.export.cluster.problem import SCHEMES, Problem, Scheme
+from owfgis.progress import Deadline
+from owfgis.solver.client import Solver
+
+if TYPE_CHECKING:
+    from owfgis.routing.seabed import Seabed
+
+TITLES: dict[Scheme, str] = {
+    "point_to_point": "point to point",
+    "shared": "shared hubs",
+    "shared_sized": "shared hubs with optimised capacity",
+}
+# Each step's share of the time that is left when it starts.
+GENETIC_TIME, FLOORS_TIME = 0.35, 0.5
+SCHEME_TIME: dict[Scheme, float] = {"point_to_point": 0.2, "shared": 0.35, "shared_sized": 1.0}
+
+
+class Outcome(NamedTuple):
+    """A scheme's grid as laid, and what the search found and proved on the ideal routes."""
+
+    grid: Grid
+    objective: float
+    bound: float | None
+
+
+def solve_schemes(problem: Problem, seabed: Seabed, deadline: Deadline) -> dict[Scheme, Outcome]:
+    """The best grid of each scheme that has one. If none has, the error says why."""
+    with Solver() as solver:
+        study = _Study(problem, seabed, solver)
+        with study.stoppable(deadline):
+            study.search(deadline)
+        return study.outcomes()
+
+
+class _Study:
+    def __init__(self, problem: Problem, seabed: Seabed, solver: Solver) -> None:
+        self.problem, self.solver = problem, solver
+        self.settings, self.progress = seabed.settings, seabed.progress
+        self.grids = Grids(problem, seabed, solver)
+        self.genetic: dict[Scheme, Genetic] = {}
+        self.milp: dict[Scheme, Milp] = {}
+
+    @contextmanager
+    def stoppable(self, deadline: Deadline) -> Iterator[None]:
+        """Ctrl-C ends the search, once there is a plan to lay."""
+        try:
+            yield
+        except KeyboardInterrupt:
+            if not any(search.plan for search in (*self.genetic.values(), *self.milp.values())):
+                raise
+            deadline.cancel()
+            self.progress.interrupted = True
+
+    def search(self, deadline: Deadline) -> None:
+        if self.settings.solver.quick:
+            self._evolve(deadline.untimed())
+        elif self.problem.limits.search == "genetic":
+            self._evolve(deadline)
+        else:
+            if self.problem.limits.warm_start:
+                self._evolve(deadline.share(GENETIC_TIME))
+            self._optimise(deadline)
+
+    def outcomes(self) -> dict[Scheme, Outcome]:
+        found: dict[Scheme, Outcome] = {}
+        reasons, before = {}, None
+        for scheme in SCHEMES:
+            try:
+                found[scheme] = before = self._outcome(scheme, before)
+            except InfeasibleError as error:
+                reasons[scheme] = str(error)
+        if not found:
+            raise InfeasibleError(reasons[SCHEMES[-1]])
+        for scheme, reason in reasons.items():
+            self.progress.warn(f"There is no grid for the scheme {TITLES[scheme]}. {reason}")
+        return found
+
+    def _evolve(self, deadline: Deadline) -> None:
+        start = None
+        for scheme in SCHEMES:
+            search = self.genetic[scheme] = Genetic(self.problem, scheme, self.settings.solver.seed)
+            stage = f"Genetic search: {TITLES[scheme]}"
+            time = deadline.share(1 / (len(SCHEMES) - SCHEMES.index(scheme)))
+            search.run(start, time, lambda done, stage=stage: self.progress.update(stage, done))
+            start = search.plan or start
+
+    def _optimise(self, deadline: Deadline) -> None:
+        floors, start = None, None
+        for scheme in SCHEMES:
+            search = self.milp[scheme] = Milp(self.problem, scheme, self.solver)
+            search.offer(start)
+            search.offer(self.genetic[scheme].plan if self.genetic else None)
+            if scheme != "point_to_point" and floors is None:
+                self.progress.update("Bounding the cost of every group")
+                floors = Floors(self.problem)
+                floors.fill(deadline.share(FLOORS_TIME))
+            gap = self.settings.solver.gap_percent / 100
+            search.run(floors, deadline.share(SCHEME_TIME[scheme]), gap, self._reporter(scheme))
+            start = search.plan or start
+
+    def _reporter(self, scheme: Scheme) -> Callable[[], None]:
+        def report() -> None:
+            search, stage = self.milp[scheme], f"Optimising: {TITLES[scheme]}"
+            if search.plan is None or search.bound <= 0:
+                self.progress.update(stage)
+            else:
+                gap = max(0.0, 1 - search.bound / search.cost)
+                self.progress.update(stage, cost=search.cost, gap=gap)
+
+        return report
+
+    def _outcome(self, scheme: Scheme, before: Outcome | None) -> Outcome:
+        """The cheapest, as laid, of the searches' plans and the grid of the scheme before."""
+        searches = [s[scheme] for s in (self.milp, self.genetic) if scheme in s and s[scheme].plan]
+        best = before and self.grids.resize(before.grid.groups, before.grid.laid, scheme)
+        failure = None
+        for search in searches:
+            groups = sorted(choice.group for choice in search.plan or ())
+            try:
+                grid = self.grids.build(groups, scheme, best.cost if best else math.inf)
+                best = grid if grid and (not best or grid.cost < best.cost) else best
+            except InfeasibleError as error:
+                failure = failure or error
+        if best is None:
+            raise failure or InfeasibleError(self._why_none(scheme))
+        if failure:
+            self.progress.warn(f"A better grid for {TITLES[scheme]} could not be laid. {failure}")
+        objective = min([before.objective if before else math.inf, *(s.cost for s in searches)])
+        bound = self.milp[scheme].bound if scheme in self.milp else -math.inf
+        return Outcome(best, objective, min(bound, objective) if bound > 0 else None)
+
+    def _why_none(self, scheme: Scheme) -> str:
+        limits, places = self.problem.limits, self.problem.places
+        clashing = [
+            f"cluster.{name} = {value:,.10g}"
+            for name in ("max_lifetime_cost", "min_delivered_percent")
+            if (value := getattr(limits, name)) is not None
+        ]
+        if (places.landfall_mw < places.power_mw.sum()).all():
+            clashing.append(
+                f"the landfalls' capacity ({places.landfall_mw.sum():,.0f} MW for "
+                f"{places.power_mw.sum():,.0f} MW of farms, each of which goes whole to one)"
+            )
+        clashing.append("the circuits and cables that [export] allows")
+        if scheme in self.milp and self.milp[scheme].bound == math.inf:
+            return f"No grid keeps within {' and '.join(clashing)}."
+        return (
+            f"None was found that keeps within {' and '.join(clashing)}. Ease these, or raise "
+            "--time-limit."
+        )
