@@ -14,10 +14,12 @@ from owfgis.version import VERSION
 if TYPE_CHECKING:
     from owfgis.design import Design
     from owfgis.output.sample import sample
+    from owfgis.output.sweep import sweep
     from owfgis.site.model import Site
     from owfgis.site.read import read_site
     from owfgis.site.stored import read_design
     from owfgis.studies.check import check
+    from owfgis.studies.cluster import cluster
     from owfgis.studies.costmap import costmap
     from owfgis.studies.evaluate import evaluate
     from owfgis.studies.nplus import nplus
@@ -32,6 +34,7 @@ __all__ = [
     "OwfgisError",
     "Site",
     "check",
+    "cluster",
     "costmap",
     "evaluate",
     "nplus",
@@ -40,6 +43,7 @@ __all__ = [
     "read_site",
     "route",
     "sample",
+    "sweep",
 ]
 
 _HOMES = {
@@ -56,7 +60,7 @@ _HOMES = {
     "read_site": "site.read",
     "route": "studies.route",
     "sample": "output.sample",
-    "sweep": "studies.sweep",
+    "sweep": "output.sweep",
 }
 
 
