@@ -3,6 +3,8 @@
 A command's module imports nothing heavy until it runs, so that ``--help`` answers at once.
 """
 
+import atexit
+import gc
 from importlib import import_module
 from pkgutil import iter_modules
 
@@ -29,4 +31,7 @@ class Commands(click.Group):
 @click.version_option(VERSION, prog_name="owfgis")
 def main() -> None:
     """Plan the cables of offshore wind farms, from turbine to shore."""
+    # Searching the libraries' objects for garbage would add a second to a run, most of it at exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     provide_cache_folder()

@@ -71,10 +71,11 @@ def _simple(column: pd.Series) -> pd.Series:
 
 
 def _as_text(value: Any) -> str | None:
-    if pd.api.types.is_list_like(value):
-        return to_json(value)
-    if pd.isna(value):
-        return None
+    if not isinstance(value, str):
+        if pd.api.types.is_list_like(value):
+            return to_json(value)
+        if pd.isna(value):
+            return None
     return str(value).encode(errors="backslashreplace").decode()
 
 

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from owfgis.output.text import plain
@@ -53,6 +54,7 @@ LABELS = {"from_id": "From", "to_id": "To", "gap": "Optimality gap", "bound": "L
 NOTHING = "–"
 
 
+@cache
 def split_unit(key: str, currency: str = "") -> tuple[str, str]:
     """A key as a label and a unit.
 
@@ -103,7 +105,7 @@ def format_value(key: str, value: Any, currency: str = "") -> str:
     if isinstance(value, Mapping):
         return ", ".join(f"{name}: {format_value(key, x, currency)}" for name, x in value.items())
     if not isinstance(value, int | float):
-        return str(value)
+        return str(value).upper() if key == "mode" and value in ("hvac", "hvdc") else str(value)
     if key == "gap" or key.endswith("_gap"):
         return f"{100 * value:.2f} %"
     if key in ("x", "y", "x_m", "y_m", "easting_m", "northing_m"):

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import json
 import warnings
-from collections.abc import Mapping
-from dataclasses import asdict
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from owfgis.design import Design
 
 GEOPACKAGE_VERSION = "1.2"  # older GDAL warns of the default, 1.4
+FEW = 1000  # features, for which a spatial index only costs time
 RESERVED_COLUMNS = ("fid", GEOMETRY_COLUMN, "geometry")
 
 
@@ -47,14 +48,15 @@ def write_layers(
     tables: Mapping[str, pd.DataFrame] | None = None,
     *,
     overwrite: bool = False,
-    inputs: Any = (),
+    inputs: Iterable[str | Path] = (),
 ) -> Path:
     """Write any layers and tables in the same way, with their styles."""
 
     def write(draft: Path) -> None:
         for name, layer in layers.items():
             attributes = flat_table(layer, RESERVED_COLUMNS)
-            _append(draft, name, GeoDataFrame(attributes, geometry=layer.geometry.array))
+            frame = GeoDataFrame(attributes, geometry=layer.geometry.array)
+            _append(draft, name, frame, SPATIAL_INDEX="YES" if len(frame) > FEW else "NO")
         for name, table in (tables or {}).items():
             _append(draft, name, flat_table(table, RESERVED_COLUMNS))
         if layers:
@@ -67,7 +69,7 @@ def _append(path: Path, name: str, frame: pd.DataFrame, **options: str) -> None:
     if not len(frame.columns):
         frame = pd.DataFrame({"empty": []})
     try:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _without_syncing():
             warnings.filterwarnings("ignore", "'crs' was not provided")
             pyogrio.write_dataframe(
                 frame,
@@ -79,6 +81,18 @@ def _append(path: Path, name: str, frame: pd.DataFrame, **options: str) -> None:
             )
     except (DataLayerError, DataSourceError) as error:  # a full disk, above all
         raise OSError(f"layer {name}: {error}") from error
+
+
+@contextmanager
+def _without_syncing() -> Iterator[None]:
+    """SQLite would wait for the disk several times a layer. The draft is synced once, whole."""
+    option = "OGR_SQLITE_SYNCHRONOUS"
+    before = pyogrio.get_gdal_config_option(option)
+    pyogrio.set_gdal_config_options({option: False})
+    try:
+        yield
+    finally:
+        pyogrio.set_gdal_config_options({option: before})
 
 
 def _summary_table(summary: Mapping[str, Any]) -> pd.DataFrame:
@@ -106,7 +120,7 @@ def _run_table(design: Design) -> pd.DataFrame:
         "notes": notes,
         "warnings": cautions,
         "summary": design.summary,
-        "plots": [asdict(plot) for plot in design.plots],
+        "plots": [{**vars(plot), "series": [*map(vars, plot.series)]} for plot in design.plots],
         "layers": list(design.layers),
         "tables": list(design.tables),
         "site_layers": {name: list(layer) for name, layer in site_layers(design).items()},

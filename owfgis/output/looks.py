@@ -38,7 +38,7 @@ EXPORT_RAMP = ("#1a9c6b", "#00695c", "#06372f")
 # From the bottom of the map to the top. A layer that is not listed is drawn as "other".
 LOOKS = {
     "land": Look("Land", "#a89f84", 0.8, LAND, 1.0),
-    "cost_zones": Look("Cost zones", "#b8962e", 0.8, "#e9c95c", 0.25),
+    "cost_zones": Look("Cost zones", "#a98f3a", 0.8, "#fff0b3", 0.3),
     "farms": Look("Wind farms", "#3d6a8c", 1.0, "#ffffff", 0.45),
     "corridor": Look("Route corridor", "#1a9c6b", 0.6, "#1a9c6b", 0.1),
     "exclusions": Look("Exclusions", "#96595c", 0.8, "#d98a80", 0.28, size=5),

@@ -51,7 +51,7 @@ def house_style() -> Iterator[None]:
 def plot_svg(plot: Plot) -> bytes:
     """The plot without its title, at the width of the web map's panel."""
     labels = [printable(series.label) for series in plot.series]
-    columns = 2 if max(map(len, labels), default=0) <= 26 else 1
+    columns = max(1, min(len(labels), 66 // (max(map(len, labels), default=0) + 7)))
     legend_in = LINE_IN * -(-len(labels) // columns) if len(labels) > 1 else 0.0
     below_in = 0.45 + (0.28 if _categories(plot) else 0.0)
     height_in = below_in + AXES_IN + legend_in + 0.12

@@ -23,11 +23,12 @@ if TYPE_CHECKING:
 
 SYSTEMS = {"array": "array_cables", "export": "export_cables"}
 HEADLINES = {
-    "array.gap": "Array optimality gap",
+    "investment": "Total investment",
     "array.capex": "Array capex",
     "array.length_m": "Array length",
     "export.capex": "Export cable capex",
     "export.length_m": "Export cable length",
+    "array.gap": "Array optimality gap",
     "capex": "Capex",
     "length_m": "Length",
 }
@@ -41,8 +42,8 @@ def report_tables(design: Design) -> dict[str, pd.DataFrame]:
         "cable_schedule": cable_schedule(design),
         "bill_of_materials": bill_of_materials(design),
     }
-    if design.array_cables is not None:
-        tables["array_positions"] = vertex_list(design.array_cables)
+    if design.array_cables is not None and "route_positions" not in design.layers:
+        tables["route_positions"] = vertex_list(design.array_cables)
     layers = all_layers(design)
     for name in (*design.layers, "turbines", "substations", "landfalls"):
         if name in layers and name not in SYSTEMS.values():
@@ -58,6 +59,8 @@ def headlines(design: Design) -> list[tuple[str, str]]:
     """The few figures that a reader looks for first, as labels and text."""
     currency = design.settings.economics.currency
     figures = dict(flatten(plain(design.summary)))
+    if figures.get("array.capex") and figures.get("export.investment"):
+        figures["investment"] = figures["array.capex"] + figures["export.investment"]
     found = []
     if (turbines := design.site.turbines) is not None:
         power = format_value("power_mw", float(turbines["power_mw"].sum()))
@@ -107,6 +110,7 @@ def bill_of_materials(design: Design) -> pd.DataFrame:
         for cable, laid in cables.sort_values("load_mw").groupby("cable", sort=False, dropna=False):
             sums = laid[["cable_length_m", "capex"]].astype(float).sum(min_count=1)
             rows.append((system, cable, len(laid), *sums))
+    rows += _switchgear(design)
     for item in design.tables.get("equipment", pd.DataFrame()).to_dict("records"):
         counted = item.get("unit") in (None, "piece", "lot")
         name = item["item"] if counted else f"{item['item']}, {item['quantity']:.4g} {item['unit']}"
@@ -114,6 +118,20 @@ def bill_of_materials(design: Design) -> pd.DataFrame:
             ("equipment", name, round(item["quantity"]) if counted else 1, np.nan, item["capex"])
         )
     return pd.DataFrame(rows, columns=BILL_COLUMNS)
+
+
+def _switchgear(design: Design) -> list[tuple[Any, ...]]:
+    """What the array's capex holds besides its cables."""
+    cables, turbines, prices = design.array_cables, design.site.turbines, design.settings.array
+    if cables is None or turbines is None:
+        return []
+    ends = pd.concat([cables["from_id"], cables["to_id"]]).value_counts()
+    at_turbine = ends.index.isin(turbines["id"])
+    items = (
+        ("Feeder bays", int(ends[~at_turbine].sum()), prices.feeder_bay_cost),
+        ("Forks at turbines", int((ends[at_turbine] - 2).clip(lower=0).sum()), prices.fork_cost),
+    )
+    return [("equipment", name, n, np.nan, n * price) for name, n, price in items if n * price]
 
 
 def vertex_list(cables: GeoDataFrame) -> pd.DataFrame:

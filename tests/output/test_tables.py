@@ -8,7 +8,7 @@ from pyproj import Transformer
 
 from owfgis.output.tables import assumptions, bill_of_materials, vertex_list, write_tables
 from owfgis.output.workbook import write_workbook
-from tests.output.builders import HOSTILE, ORIGIN
+from tests.output.builders import HOSTILE, ORIGIN, with_layers
 
 
 def test_the_bill_sums_each_cable_type_and_takes_in_equipment(design):
@@ -22,6 +22,13 @@ def test_the_bill_sums_each_cable_type_and_takes_in_equipment(design):
         ["equipment", "Transformer", 2, 0, 9e6],
         ["equipment", "Reactors, 40 Mvar", 1, 0, 1e6],
     ]
+
+
+def test_the_bill_counts_feeder_bays_and_forks(design):
+    prices = design.settings.changed({"array": {"feeder_bay_cost": 500, "fork_cost": 70}})
+    forked = with_layers(design, array_cables=design.array_cables.assign(to_id=["B", "S", "B"]))
+    bill = bill_of_materials(replace(forked, settings=prices)).set_index("item")
+    assert bill.capex[["Feeder bays", "Forks at turbines"]].tolist() == [500, 70]
 
 
 def test_positions_count_from_the_start_of_each_cable(design):
@@ -43,7 +50,7 @@ def test_assumptions_tell_what_was_given_from_what_was_not(design):
 
 def test_the_workbook_has_numbers_as_numbers_and_names_as_text(hostile, tmp_path):
     book = openpyxl.load_workbook(write_workbook(hostile, tmp_path / "plan.xlsx"))
-    assert {"Cable schedule", "Array positions", "Assumptions"} < set(book.sheetnames)
+    assert {"Cable schedule", "Route positions", "Assumptions"} < set(book.sheetnames)
     header, *rows = book["Cable schedule"].values
     schedule = dict(zip(header, zip(*rows, strict=True), strict=True))
     assert schedule["From"] == HOSTILE[:4]

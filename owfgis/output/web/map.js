@@ -96,7 +96,7 @@ function drawDesign(map, data) {
       return L.marker(position, { icon, pane });
     };
     const shapes = L.geoJSON(layer.features, {
-      pane, pointToLayer, style: (feature) => style(layer, feature),
+      pane, pointToLayer, smoothFactor: 0.25, style: (feature) => style(layer, feature),
       interactive: !["land", "boundary"].includes(layer.name),
     });
     const parts = [shapes];

@@ -87,7 +87,10 @@ def _bill(design: Design) -> str:
         for row in (*bill.to_dict("records"), total)
     ]
     header = ["Item", "No.", "Cable", design.settings.economics.currency]
-    return _table(Block("", rows, header), "grid totalled")
+    given = {"array": design.settings.array.cables, "export": design.settings.export.cables}
+    built_in = " and ".join(name for name in given if not given[name] and name in set(bill.system))
+    caution = f"<p>The {built_in} prices are indicative, not quotations.</p>" if built_in else ""
+    return _table(Block("", rows, header), "grid totalled") + caution
 
 
 def _basis(design: Design) -> str:
