@@ -32,7 +32,7 @@ def find_violations(
     turbines by a column ``limit_mw``. ``catalogue`` is the array's.
     """
     layout = read_layout(site, layers)
-    found = [*line_violations(layout, settings.array), *area_violations(layout, site)]
+    found = [*line_violations(layout, settings), *area_violations(layout, site, settings.routing)]
     if "array_cables" in layers:
         found += array_violations(layout, layers["array_cables"], settings.array, catalogue)
     if "export_cables" in layers:

@@ -15,22 +15,22 @@ from owfgis.verify.layout import END_TOLERANCE_M, Layout, Violation
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
 
+    from owfgis.settings.routing import RoutingSettings
     from owfgis.site.model import Site
 
 EDGE_M = 0.05  # a cable may run along an edge
 BUFFER_TOLERANCE = 0.99
-SHORE_M = 1000.0  # an export cable may be on land this near to a landfall
 
 
-def area_violations(layout: Layout, site: Site) -> Iterator[Violation]:
+def area_violations(layout: Layout, site: Site, rules: RoutingSettings) -> Iterator[Violation]:
     if not layout.ends:
         return
     if site.boundary is not None:
         yield from _boundary(layout, site.boundary)
     if site.exclusions is not None:
-        yield from _exclusions(layout, site.exclusions)
+        yield from _exclusions(layout, site.exclusions, rules.extra_buffer_m)
     if site.land is not None:
-        yield from _land(layout, site.land, site.landfalls)
+        yield from _land(layout, site.land, site.landfalls, rules.shore_approach_m)
     if site.farms is not None:
         yield from _farms(layout, site.farms)
 
@@ -44,9 +44,9 @@ def _boundary(layout: Layout, boundary: GeoDataFrame) -> Iterator[Violation]:
         yield layout.at_cable("boundary", index, text, outside)
 
 
-def _exclusions(layout: Layout, exclusions: GeoDataFrame) -> Iterator[Violation]:
+def _exclusions(layout: Layout, exclusions: GeoDataFrame, extra_m: float) -> Iterator[Violation]:
     shapes = exclusions.geometry.to_numpy()
-    widths = BUFFER_TOLERANCE * exclusions["buffer_m"].to_numpy(float)
+    widths = BUFFER_TOLERANCE * (exclusions["buffer_m"].to_numpy(float) + extra_m)
     near = np.unique(shapely.STRtree(layout.lines).query(shapes, "dwithin", widths + EDGE_M)[0])
     shapes, widths = shapes[near], widths[near]
     shapes[widths > 0] = shapely.buffer(shapes[widths > 0], widths[widths > 0], quad_segs=16)
@@ -63,11 +63,11 @@ def _exclusions(layout: Layout, exclusions: GeoDataFrame) -> Iterator[Violation]
 
 
 def _land(
-    layout: Layout, land: GeoDataFrame, landfalls: GeoDataFrame | None
+    layout: Layout, land: GeoDataFrame, landfalls: GeoDataFrame | None, shore_m: float
 ) -> Iterator[Violation]:
     reach = shapely.box(*shapely.total_bounds(layout.lines) + np.array([-10, -10, 10, 10]))
     dry = shapely.union_all(shapely.intersection(land.geometry.to_numpy(), reach))
-    inland = dry if landfalls is None else dry.difference(landfalls.buffer(SHORE_M).union_all())
+    inland = dry if landfalls is None else dry.difference(landfalls.buffer(shore_m).union_all())
     for area, among in ((dry, ~layout.is_export), (inland, layout.is_export)):
         for index, part in _entries(layout, area, among):
             yield layout.at_cable("land", index, f"runs over land for {part.length:,.0f} m", part)

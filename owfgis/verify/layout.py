@@ -43,7 +43,8 @@ class Layout:
 
     def name(self, index: int) -> str:
         start, end = self.ends[index]
-        return f"{'export ' if self.is_export[index] else ''}cable {start} to {end}"
+        kind = "export cable" if self.is_export[index] else "cable"
+        return f"{kind} {start or '?'} to {end or '?'}"
 
     def at_cable(
         self, kind: str, index: int, text: str, where: Geometry | None = None

@@ -6,25 +6,30 @@ import numpy as np
 import shapely
 
 from owfgis.arrays import Geometries, Ints
-from owfgis.settings.array import ArraySettings
+from owfgis.settings import Settings
 from owfgis.verify.layout import END_TOLERANCE_M, Layout, Violation
 
 DISTANCE_TOLERANCE = 0.98  # a bend round a circle is drawn as a polygon
 TOUCH_M = 1.9  # cables may touch this near to a node at which both end
 
 
-def line_violations(layout: Layout, rules: ArraySettings) -> Iterator[Violation]:
+def line_violations(layout: Layout, settings: Settings) -> Iterator[Violation]:
     if not layout.ends:
         return
     tree = shapely.STRtree(layout.lines)
     yield from _loose_ends(layout)
     for index in np.flatnonzero(~shapely.is_simple(layout.lines)).tolist():
         yield layout.at_cable("crossing", index, "crosses itself")
-    yield from _clearances(layout, tree, rules.clearance_m)
-    crossings = dict(_crossings(layout, tree))
-    yield from crossings.values()
-    if rules.spacing_m:
-        yield from (v for pair, v in _separations(layout, tree, rules) if pair not in crossings)
+    array, export = settings.array, settings.export
+    yield from _clearances(layout, tree, array.clearance_m)
+    by_pair = dict(_crossings(layout, tree))
+    for among, spacing_m, approach_m in (
+        (np.ones(len(layout.ends), bool), array.spacing_m, array.approach_m),
+        (layout.is_export, export.separation_m, export.approach_m),
+    ):
+        for pair, violation in _separations(layout, np.flatnonzero(among), spacing_m, approach_m):
+            by_pair.setdefault(pair, violation)
+    yield from by_pair.values()
 
 
 def _loose_ends(layout: Layout) -> Iterator[Violation]:
@@ -71,16 +76,16 @@ def _crossings(
 
 
 def _separations(
-    layout: Layout, tree: shapely.STRtree, rules: ArraySettings
+    layout: Layout, among: Ints, spacing_m: float, approach_m: float
 ) -> Iterator[tuple[tuple[int, int], Violation]]:
-    least = DISTANCE_TOLERANCE * rules.spacing_m
-    pairs = _once(tree.query(layout.lines, "dwithin", least))
+    least, lines = DISTANCE_TOLERANCE * spacing_m, layout.lines[among]
+    pairs = among[_once(shapely.STRtree(lines).query(lines, "dwithin", least))]
     common = _common_nodes(layout, pairs)
-    first, second = (_beyond(layout, side, common, rules.approach_m) for side in pairs.T)
+    first, second = (_beyond(layout, side, common, approach_m) for side in pairs.T)
     for row in np.flatnonzero(shapely.distance(first, second) < least).tolist():
         gap = shapely.shortest_line(first[row], second[row])
         a, b = pairs[row]
-        text = f"runs {gap.length:.1f} m from {layout.name(b)}, not {rules.spacing_m:g} m"
+        text = f"runs {gap.length:.1f} m from {layout.name(b)}, not {spacing_m:g} m"
         yield (a, b), layout.at_cable("separation", a, text, gap.centroid)
 
 

@@ -54,7 +54,7 @@ def kinds(links=STRINGS, *, site=None, rules=None, **cables):
             "forbidden_link",
         ),
         (STRINGS, {"clearance_m": 700}, {"clearance_m": 730}, "clearance"),
-        (STRINGS, {"separation_m": 190}, {"separation_m": 200}, "separation"),
+        (STRINGS, {"separation_m": 380}, {"separation_m": 395}, "separation"),
         (STRINGS, {"approach_m": 14}, {"approach_m": 12}, "separation"),
         (STRINGS, {"balanced": False}, {"balanced": True}, "balance"),
     ],
