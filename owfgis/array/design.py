@@ -12,18 +12,18 @@ from geopandas import GeoDataFrame
 
 from owfgis.array import feasibility
 from owfgis.array.candidates import Drawn, Ground, build_links
+from owfgis.array.figures import array_figures, array_tariff, cable_columns
 from owfgis.array.optimise import optimise
 from owfgis.array.problem import Layout, Problem, Rules
-from owfgis.array.schedule import Schedule, forks, objective, schedule
+from owfgis.array.schedule import Schedule, objective, schedule
 from owfgis.array.sizes import limit_sizes
-from owfgis.array.tariff import Surcharge, Tariff
+from owfgis.array.tariff import Surcharge
 from owfgis.arrays import Floats, Ints
-from owfgis.economics import cable_capex, rated_loss_mw
 from owfgis.equipment.cables import Catalogue
 from owfgis.errors import InfeasibleError, InputError, did_you_mean
 from owfgis.errors import Problem as InputProblem
 from owfgis.progress import Deadline, Progress
-from owfgis.settings.array import ArraySettings, Objective
+from owfgis.settings.array import ArraySettings
 from owfgis.site.model import required_layer
 
 if TYPE_CHECKING:
@@ -71,48 +71,48 @@ def array_problem(
     power_mw: Floats | None = None,
     capacity_mw: Floats | None = None,
     surcharge: Surcharge | None = None,
+    rules: Rules | None = None,
 ) -> Problem:
     """Route and price the candidate links, or explain why no array is possible.
 
     ``reserved`` are export cables. ``power_mw`` replaces the turbines' ratings, and
-    ``capacity_mw`` is a further limit on each substation.
+    ``capacity_mw`` is a further limit on each substation. ``rules`` replace the settings' own.
     """
     array, ids = settings.array, node_ids(site)
     turbines, stations = required_layer(site, "turbines"), required_layer(site, "substations")
     xy = shapely.get_coordinates([*turbines.geometry, *stations.geometry])
     power = turbines["power_mw"].to_numpy(float) if power_mw is None else power_mw
-    required, forbidden = _named_pairs(array, ids, len(turbines))
-    locked = np.array([sorted(route[:2]) for route in drawn if route.locked], int).reshape(-1, 2)
-    required = np.unique(np.concatenate([required, locked]), axis=0)
-    limit_mw = stations["capacity_mw"].astype(float).fillna(array.substation_capacity_mw or np.inf)
-    rules = Rules(
-        max_feeders=stations["max_feeders"]
-        .astype(float)
-        .fillna(array.max_feeders or np.inf)
-        .values,
-        capacity_mw=np.minimum(limit_mw.values, np.inf if capacity_mw is None else capacity_mw),
-        topology=array.topology,
-        max_cables_per_turbine=array.max_cables_per_turbine,
-        balanced=array.balanced,
-        n_minus_1=array.topology == "ring" and array.ring_sizing == "n-1",
-        required=required,
-    )
+    rules = rules or array_rules(site, array, drawn, capacity_mw)
+    required, forbidden = rules.required, _named_pairs(array, ids, len(turbines))[1]
     largest = max(catalogue, key=lambda cable: cable.capacity_mw)
     feasibility.refuse(feasibility.count_conflicts(power, largest, rules, ids))
-    tariff = Tariff(
-        catalogue=catalogue,
-        objective=objective_in_force(array, catalogue),
-        loss_value=loss_value,
-        feeder_bay_cost=array.feeder_bay_cost,
-        fork_cost=array.fork_cost,
-        surcharge=surcharge,
-    )
+    tariff = array_tariff(array, catalogue, loss_value, surcharge)
     progress.update("Routing the candidate links")
     ground = Ground(xy=xy, turbines=len(power), seabed=seabed, settings=array, reserved=reserved)
     links = build_links(ground, tariff, required=required, forbidden=forbidden, drawn=drawn)
     problem = Problem(xy=xy, power_mw=power, links=links, tariff=tariff, rules=rules)
     feasibility.refuse(feasibility.link_conflicts(problem, ids))
     return problem
+
+
+def array_rules(
+    site: Site, array: ArraySettings, drawn: Sequence[Drawn] = (), capacity_mw: Floats | None = None
+) -> Rules:
+    """The constraints of the settings, of the substations' own fields and of locked cables."""
+    turbines, stations = required_layer(site, "turbines"), required_layer(site, "substations")
+    required = _named_pairs(array, node_ids(site), len(turbines))[0]
+    locked = np.array([sorted(route[:2]) for route in drawn if route.locked], int).reshape(-1, 2)
+    feeders = stations["max_feeders"].astype(float).fillna(array.max_feeders or np.inf)
+    limit_mw = stations["capacity_mw"].astype(float).fillna(array.substation_capacity_mw or np.inf)
+    return Rules(
+        max_feeders=feeders.to_numpy(),
+        capacity_mw=np.minimum(limit_mw.to_numpy(), np.inf if capacity_mw is None else capacity_mw),
+        topology=array.topology,
+        max_cables_per_turbine=array.max_cables_per_turbine,
+        balanced=array.balanced,
+        n_minus_1=array.topology == "ring" and array.ring_sizing == "n-1",
+        required=np.unique(np.concatenate([required, locked]), axis=0),
+    )
 
 
 def solve_array(
@@ -149,67 +149,33 @@ def describe(
     cables = schedule(problem, layout) if cables is None else cables
     cables = Schedule(*(column[np.lexsort((-cables.load_mw, cables.group))] for column in cables))
     tariff, lay, ids = problem.tariff, problem.links.lay.take(cables.link), np.array(node_ids(site))
-    pick = cables.cable, np.arange(len(cables.cable))
-    capex = np.array([cable_capex(cable, lay) for cable in tariff.catalogue])[pick]
-    losses = [
-        rated_loss_mw(cable, lay.cable_length_m, cables.load_mw) for cable in tariff.catalogue
-    ]
     lines = problem.links.lines[cables.link]
-    station = ids[problem.parents(layout)[cables.group]]
     frame = GeoDataFrame(
         {
             "from_id": ids[cables.source],
             "to_id": ids[cables.target],
-            "cable": [tariff.catalogue[row].name for row in cables.cable],
-            "load_mw": cables.load_mw,
-            "loading_percent": 100 * cables.load_mw / tariff.capacities_mw[cables.cable],
-            "length_m": lay.length_m,
-            "cable_length_m": lay.cable_length_m,
-            "capex": capex,
+            **cable_columns(tariff.catalogue, cables.cable, lay, cables.load_mw),
             "normally_open": cables.normally_open,
             "feeder": np.unique(cables.group, return_inverse=True)[1] + 1,
-            "substation": station,
+            "substation": ids[problem.parents(layout)[cables.group]],
         },
         geometry=np.where(cables.source < cables.target, lines, shapely.reverse(lines)),
         crs=site.crs,
     )
-    feeders, total = int(problem.feeder[cables.link].sum()), objective(problem, cables)
-    fittings = tariff.feeder_bay_cost * feeders + tariff.fork_cost * forks(problem, cables)
+    total = objective(problem, cables)
     # The search and the bound add up in different orders, so a proven optimum may differ by noise.
     bound = total if bound is not None and total < bound < total * (1 + 1e-7) else bound
-    summary = {
-        "topology": problem.rules.topology,
-        "turbines": problem.turbines,
-        "feeders": feeders,
-        "length_m": float(lay.length_m.sum()),
-        "cable_length_m": float(lay.cable_length_m.sum()),
-        "capex": float(capex.sum() + fittings),
-        "loss_cost": float(tariff.loss_value * np.array(losses)[pick].sum()),
-        "minimised": tariff.objective,
+    summary = array_figures(site, frame, tariff, problem.rules.topology) | {
         "objective": total,
         "bound": bound,
         "gap": None if bound is None else 1 - bound / total if total else 0.0,
     }
-    if not has_resistance(tariff.catalogue):
-        summary["loss_cost"] = None
     return ArrayDesign(frame, summary, problem, layout)
 
 
 def node_ids(site: Site) -> list[str]:
     """The id of each node, in the optimiser's order."""
     return [*required_layer(site, "turbines")["id"], *required_layer(site, "substations")["id"]]
-
-
-def has_resistance(catalogue: Catalogue) -> bool:
-    return all(c.resistance_ohm_per_km is not None and c.voltage_kv for c in catalogue)
-
-
-def objective_in_force(array: ArraySettings, catalogue: Catalogue) -> Objective:
-    if array.objective == "lifetime" and not has_resistance(catalogue):
-        message = "The lifetime objective needs the voltage and resistance of every cable."
-        fix = "Add voltage_kv and resistance_ohm_per_km columns, or use --objective capex."
-        raise InputError(InputProblem(message, fix, str(array.cables or "")))
-    return array.objective or ("lifetime" if has_resistance(catalogue) else "capex")
 
 
 def drawn_layout(problem: Problem, drawn: Sequence[Drawn]) -> Layout:

@@ -12,7 +12,7 @@ import numpy as np
 
 from owfgis.arrays import Floats
 from owfgis.economics import HOURS_PER_YEAR, energy_value
-from owfgis.electrical.network import Network
+from owfgis.electrical.network import Network, cable_network, cable_values
 from owfgis.electrical.power_flow import PowerFlow, power_flow
 from owfgis.electrical.short_circuit import fault_currents_ka, heating_factor, withstand_ka
 from owfgis.equipment.cables import Cable, Catalogue
@@ -29,6 +29,15 @@ if TYPE_CHECKING:
 
 MOST_LOADING_PERCENT = 101.0  # cables are sized by power, and charging adds a little current
 VOLTAGE_TOLERANCE_PU = 1e-5
+COLUMNS = (  # that cables may be given
+    "current_a",
+    "current_percent",
+    "loss_mw",
+    "loss_mwh_per_year",
+    "reactive_mvar",
+    "fault_current_ka",
+    "withstand_percent",
+)
 
 
 @dataclass(eq=False)
@@ -91,7 +100,7 @@ def check_array(
     result = ElectricalResult()
 
     def lacks(step: str, *columns: str) -> bool:
-        missing = [column for column in columns if np.isnan(_values(types, column)).any()]
+        missing = [column for column in columns if np.isnan(cable_values(types, column)).any()]
         if missing:
             text = f"{step}: the catalogue has no {' or '.join(missing)}"
             result.summary.setdefault("skipped", []).append(text)
@@ -129,22 +138,15 @@ def build_network(
     number |= {name: index for index, name in enumerate(layout.substations, dead + 2)}
     ends = np.array([[number.get(name, dead) for name in pair] for pair in layout.ends])
     ends[(ends == dead).any(axis=1) | (ends[:, 0] == ends[:, 1])] = dead, dead + 1
-    km = cables["cable_length_m"].to_numpy(float) / 1000
-    return Network(
-        voltage_kv=float(_values(types, "voltage_kv").min()),
-        frequency_hz=rules.frequency_hz,
-        power_mw=np.array([*layout.power_mw.values(), 0.0, 0.0]),
-        substation_count=len(layout.substations),
+    return cable_network(
+        types,
+        cables["cable_length_m"].to_numpy(float),
         ends=ends,
         is_open=np.array(open_flags(cables)),
-        resistance_ohm=km * _values(types, "resistance_ohm_per_km"),
-        reactance_ohm=km * np.nan_to_num(_values(types, "reactance_ohm_per_km")),
-        capacitance_nf=km * np.nan_to_num(_values(types, "capacitance_nf_per_km")),
+        power_mw=np.array([*layout.power_mw.values(), 0.0, 0.0]),
+        substation_count=len(layout.substations),
+        frequency_hz=rules.frequency_hz,
     )
-
-
-def _values(types: Sequence[Cable], column: str) -> Floats:
-    return np.array([getattr(cable, column) for cable in types], dtype=float)
 
 
 def _add_voltages(
@@ -210,7 +212,7 @@ def _add_short_circuit(
 ) -> None:
     at_nodes = fault_currents_ka(network, rules)
     fault = at_nodes[network.ends].max(axis=1)
-    withstand = withstand_ka(_values(types, "cross_section_mm2"), rules)
+    withstand = withstand_ka(cable_values(types, "cross_section_mm2"), rules)
     thermal = fault * heating_factor(rules)
     result.turbines["fault_current_ka"] = at_nodes[: len(layout.power_mw)]
     result.cables |= {"fault_current_ka": fault, "withstand_percent": 100 * thermal / withstand}

@@ -1,11 +1,13 @@
 """The array as arrays of numbers, and as a model for power-grid-model."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from power_grid_model import PowerGridModel, initialize_array
 
 from owfgis.arrays import Bools, Floats, Ints
+from owfgis.equipment.cables import Cable
 
 LEAST_OHM = 1e-6  # a line with no impedance makes the equations singular
 SOURCE_R_OVER_X = 0.1
@@ -27,6 +29,23 @@ class Network(NamedTuple):
     @property
     def node_count(self) -> int:
         return len(self.power_mw) + self.substation_count
+
+
+def cable_values(types: Sequence[Cable], column: str) -> Floats:
+    """One column of the catalogue for each cable; NaN where it is not given."""
+    return np.array([getattr(cable, column) for cable in types], dtype=float)
+
+
+def cable_network(types: Sequence[Cable], cable_length_m: Floats, **rest: Any) -> Network:
+    """A network of cables that have a voltage and a resistance. Other blanks count as zero."""
+    km = cable_length_m / 1000
+    return Network(
+        voltage_kv=float(cable_values(types, "voltage_kv").min()),
+        resistance_ohm=km * cable_values(types, "resistance_ohm_per_km"),
+        reactance_ohm=km * np.nan_to_num(cable_values(types, "reactance_ohm_per_km")),
+        capacitance_nf=km * np.nan_to_num(cable_values(types, "capacitance_nf_per_km")),
+        **rest,
+    )
 
 
 def components(dataset: str, kind: str, shape: Any, **fields: Any) -> Any:

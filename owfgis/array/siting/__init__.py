@@ -33,7 +33,7 @@ def place_substations(
             f"{unfit} of the {len(ground.usable)} substation_candidates cannot be used: they are "
             "outside the boundary or the depth limits, in an exclusion, or too near a turbine."
         )
-    substations = place_at_centres(site, settings, catalogue, ground).substations
+    substations = place_at_centres(site, settings, catalogue, ground)
     text = f"The site has no substations: placed {len(substations)}."
     progress.note(text if settings.siting.count else f"{text} Set the number with --substations.")
     return substations

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from itertools import count, islice
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import geopandas as gpd
 import numpy as np
@@ -14,7 +14,7 @@ from scipy.spatial.distance import cdist
 
 from owfgis.array.siting.clusters import fuzzy_centres, memberships, reallocate
 from owfgis.array.siting.ground import Ground
-from owfgis.arrays import Floats, Ints
+from owfgis.arrays import Floats
 from owfgis.equipment.cables import Catalogue
 from owfgis.errors import InfeasibleError, InputError, Problem
 
@@ -25,14 +25,9 @@ if TYPE_CHECKING:
 USUAL_PLATFORM_MW = 1200.0
 
 
-class Centres(NamedTuple):
-    substations: gpd.GeoDataFrame
-    group: Ints  # the substation of each turbine
-
-
 def place_at_centres(
     site: Site, settings: Settings, catalogue: Catalogue, ground: Ground
-) -> Centres:
+) -> gpd.GeoDataFrame:
     """As many substations as were asked for, or the fewest that can take all the turbines."""
     assert site.turbines is not None
     points = shapely.get_coordinates(site.turbines.geometry)
@@ -41,9 +36,10 @@ def place_at_centres(
         centres = fuzzy_centres(points, power, number, settings.solver.seed)
         substations = substations_at(site, ground, ground.nearest(centres))
         limits = capacities_mw(substations, settings, catalogue, power)
-        group = reallocate(memberships(points, centres), power, limits)
-        if group is not None:
-            return Centres(substations, group)
+        if reallocate(memberships(points, centres), power, limits) is not None:
+            return substations
+    if settings.electrical.allow_curtailment:
+        return substations
     raise InfeasibleError(
         f"The turbines' {power.sum():g} MW do not fit {number} substation{'s' * (number > 1)} "
         f"that can take {limits.sum():g} MW in whole turbines and full feeders. "
@@ -86,7 +82,7 @@ def _through_feeders_mw(
         rating = (rating + 1e-6) // power_mw[0] * power_mw[0]
     if settings.array.topology == "ring":
         feeders = feeders // 2 * (2 if settings.array.ring_sizing == "normal" else 1)
-    return feeders * (rating if not settings.electrical.allow_curtailment else power_mw.sum())
+    return feeders * rating
 
 
 def _numbers(

@@ -1,0 +1,1 @@
+"""Voltage limits and curtailment in the optimiser."""
