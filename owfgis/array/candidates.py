@@ -188,7 +188,7 @@ def _assign(table: Floats, pairs: Ints, values: Floats | float) -> None:
 
 
 def _floor(ground: Ground, pairs: Ints, best: Lay, ends: Ints, candidates: Lay) -> Lay:
-    """The least that a link can take: its best route, or else a straight line on the easiest bed."""
+    """The least that a link can take: its best route, or a straight line on the easiest bed."""
     straight = cdist(ground.xy[: ground.turbines], ground.xy)
     slack = 1 + ground.settings.slack_percent / 100
     floor = Lay(

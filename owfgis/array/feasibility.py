@@ -83,7 +83,7 @@ def _required_conflicts(
         names = _listed([ids[node] for node in sorted(group)])
         feeders = sum(other >= count for node in group for other in graph[node])
         if inner.subgraph(group).size() >= len(group) or feeders > rules.feeders_per_group:
-            yield f"The required cables at {names} close a loop that a {rules.topology} array lacks."
+            yield f"The required cables at {names} close a loop that the topology does not allow."
         if (power := power_mw[list(group)].sum()) > group_mw:
             yield f"Required cables join {names}: {power:g} MW, where {group_mw:.4g} MW fit."
 
@@ -112,8 +112,10 @@ def link_conflicts(problem: Problem, ids: Sequence[str]) -> Iterator[str]:
         )
 
 
-def search_failure(faults: dict[str, float], *, quick: bool) -> InfeasibleError:
-    """The error for a search that found nothing, though nothing was seen to be impossible."""
+def search_failure(
+    faults: dict[str, float], *, quick: bool, proven: bool = False
+) -> InfeasibleError:
+    """The error for a search that found nothing, where no single limit is to blame."""
     meanings = {
         "overload": "overloaded a cable",
         "broken": "broke a limit on feeders, MW, cables at a turbine, balance or required links",
@@ -121,6 +123,10 @@ def search_failure(faults: dict[str, float], *, quick: bool) -> InfeasibleError:
         "approach_m and max_link_m)",
     }
     wrong = " and ".join(text for name, text in meanings.items() if faults[name]) or "was cut short"
+    if proven:
+        return InfeasibleError(
+            f"No design can meet all the constraints together. The last try {wrong}. Ease those limits."
+        )
     effort = "run without --quick" if quick else "raise --time-limit"
     return InfeasibleError(
         f"No design was found that meets every constraint, though none is proven impossible. The "

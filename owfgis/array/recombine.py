@@ -39,7 +39,7 @@ class Partition:
         builder = self._builder(columns, integer=True)
         cutoff = None if ceiling == math.inf else ceiling / self.scale * (1 - 1e-6)
         for _ in range(MAX_ROUNDS if len(columns) else 0):
-            found = solver.solve(builder.build(), deadline, cutoff=cutoff, gap=1e-5, cuts=False)
+            found = solver.solve(builder.build(), deadline, cutoff=cutoff, gap=1e-5)
             self.crash = found.crash
             if found.values is None:
                 return

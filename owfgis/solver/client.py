@@ -50,13 +50,12 @@ class Solver:
         start: Floats | None = None,
         cutoff: float | None = None,
         gap: float = 1e-6,
-        cuts: bool = True,
     ) -> Solution:
         """Solve with integer columns. The result is never worse than a feasible ``start``.
 
         With a ``cutoff``, ``infeasible`` means that nothing is cheaper than it.
         """
-        options = {"start": start, "cutoff": cutoff, "gap": gap, "cuts": cuts}
+        options = {"start": start, "cutoff": cutoff, "gap": gap}
         found = self._ask(deadline, "solve", program, seconds=deadline.left, **options)
         if start is not None and (cost := float(program.cost @ start)) < found.objective:
             proven = found.status == "optimal"

@@ -38,14 +38,11 @@ class Session:
         start: Floats | None,
         cutoff: float | None,
         gap: float,
-        cuts: bool,
     ) -> Solution:
         began = time.monotonic()
         self._load(program)
         model = self.model
         model.max_mip_gap = gap
-        if not cuts:
-            model.cuts = model.preprocess = 0
         if cutoff is not None:
             model.cutoff = cutoff
         if start is not None:

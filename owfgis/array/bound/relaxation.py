@@ -1,5 +1,6 @@
 """Solving the load-indexed model: arcs and cuts are added to its linear program as they matter."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -14,12 +15,14 @@ from owfgis.solver.program import Builder, Solution
 
 FIRST_NEIGHBOURS = 4
 ARCS_PER_TURBINE = 8  # added in one round
-STAND_IN_COST = 20.0  # in typical links for each turbine
 STALL_ROUNDS, STALL_GAIN = 6, 1e-4
 
 
 class Relaxation:
-    """Raises a lower bound that holds for all links. Arcs are flat indices into the model's costs."""
+    """Raises a lower bound that holds for all links; it is infinite if no design exists.
+
+    Arcs are flat indices into the model's costs.
+    """
 
     def __init__(self, problem: Problem, solver: Solver) -> None:
         self.model, self.solver = Model(problem), solver
@@ -29,6 +32,10 @@ class Relaxation:
         self._reduced, self.bound = self.model.price(self.rows, np.zeros(self._core))
         self._priced_bound = self.bound
         self._scale = abs(self.bound) / problem.turbines or 1.0
+        finite = np.where(np.isfinite(self.model.costs), self.model.costs, 0)
+        self._dearest = (
+            2 * finite.max(axis=(1, 2)).sum()
+        )  # no design has more than two arcs a turbine
         self._arcs = self._first_arcs()
 
     def improve(self, deadline: Deadline) -> Iterator[float]:
@@ -42,7 +49,7 @@ class Relaxation:
             reduced, bound = self.model.price(self.rows, solution.duals * self._scale)
             if bound > self._priced_bound:
                 self._reduced, self._priced_bound = reduced, bound
-                self.bound = max(self.bound, bound)
+                self.bound = math.inf if bound > self._dearest else max(self.bound, bound)
             yield self.bound
             history.append(solution.objective * self._scale)
             priced_out = bound >= history[-1] * (1 - STALL_GAIN)
@@ -72,7 +79,9 @@ class Relaxation:
         """Solve with integer arcs, raising the bound. Its network may have cables that cross."""
         arcs, problem = self.open_arcs(ceiling), self.model.problem
         program = self._program(arcs, integer=True).build()
-        found = self.solver.solve(program, deadline, cutoff=ceiling / self._scale, gap=gap)
+        found = self.solver.solve(
+            program, deadline, cutoff=min(ceiling, self._dearest) / self._scale, gap=gap
+        )
         self.crash = self.crash or found.crash
         proven = ceiling if found.status == "infeasible" else found.bound * self._scale
         self.bound = max(self.bound, min(proven, ceiling))
@@ -113,7 +122,7 @@ class Relaxation:
         """Column 0 is dear and meets every row alone, so that missing arcs cannot make it fail."""
         builder = Builder()
         builder.columns(
-            STAND_IN_COST * self.model.problem.turbines,
+            2 * self._dearest / self._scale,
             upper=0 if integer else np.inf,
             integer=False,
         )

@@ -79,7 +79,7 @@ def _note_best(state: State, best: Ints) -> None:
 
 @inline
 def _reweigh(weight: float, faults: float, stretch: Stretch, scale: float) -> float:
-    change = stretch.faultless if faults > 0 else stretch.faultless - 1
+    change = stretch.faultless - (faults == 0)
     return min(max(weight * (1 + stretch.rate * change), MIN_WEIGHT * scale), MAX_WEIGHT * scale)
 
 

@@ -14,9 +14,9 @@ from owfgis.array.search.tree import connect
 from owfgis.arrays import Floats, Ints
 
 # For each class of named tuple that the search may be given as its ring pricing, the ``step``
-# that prices one ring: (pricing, net, links, beyond, final) -> (cost, overload in steps). ``links`` runs
-# round the ring from substation to substation, and ``beyond`` is the load past each of them. Until
-# ``final``, a quick lower bound will do.
+# that prices one ring: (pricing, net, links, beyond, final) -> (cost, overload in steps). ``links``
+# runs round the ring from substation to substation, and ``beyond`` is the load past each of them.
+# Until ``final``, a quick lower bound will do.
 PRICERS: dict[type, Callable[[Any, Net, Ints, Ints, bool], tuple[float, int]]] = {}
 
 

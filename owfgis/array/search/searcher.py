@@ -19,6 +19,7 @@ from owfgis.arrays import Ints
 from owfgis.progress import Deadline
 
 SLICE_ROUNDS = 400
+MAX_ACTIVE = 500  # more turbines than this share the same number of moves
 POOL_ROWS = 1 << 16
 MEMO_CELLS = 1 << 17
 
@@ -28,9 +29,9 @@ class Cooling:
     """A cooling run. Temperatures are in typical links."""
 
     moves_per_turbine: float
-    hot: float = 0.3
-    cold: float = 0.01
-    faultless: float = 0.3
+    hot: float
+    cold: float
+    faultless: float = 0.5
     rate: float = 0.02
     harvest_below: float = 0.15
 
@@ -126,7 +127,7 @@ class Searcher:
     def cool(self, cooling: Cooling, deadline: Deadline, active: Ints | None = None) -> None:
         """Anneal the loaded network, at all turbines or at some."""
         active = np.arange(self.net.turbines) if active is None else active
-        rounds = max(8, round(cooling.moves_per_turbine * len(active) / ROUND))
+        rounds = max(8, round(cooling.moves_per_turbine * min(len(active), MAX_ACTIVE) / ROUND))
         slices = math.ceil(rounds / SLICE_ROUNDS)
         heats = np.geomspace(cooling.hot, cooling.cold, slices + 1)
         for hot, cold in itertools.pairwise(heats):
@@ -151,16 +152,43 @@ class Searcher:
         now = self.state.scores[NOW]
         return {name: float(now[name]) for name in ("overload", "broken", "ghosts")}
 
-    def region(self, layout: Layout, size: int) -> Ints:
-        """The turbines of the groups around a random one, until there are about this many."""
-        xy, roots = self.problem.xy[: self.net.turbines], self.problem.roots(layout)
-        chosen = roots == roots[self.random.integers(len(roots))]
+    def region(self, groups: int, centre: int | None = None) -> Ints:
+        """The turbines of about this many full groups, around a turbine or a random one."""
+        xy, roots = self.problem.xy[: self.net.turbines], self.problem.roots(self._current)
+        chosen = roots == roots[self.random.integers(len(roots)) if centre is None else centre]
         nearness = cdist(xy, xy[chosen]).min(axis=1) * self.random.uniform(1, 1.5, len(xy))
-        for turbine in nearness.argsort():
-            if chosen.sum() >= size:
-                break
-            chosen |= roots == roots[turbine]
+        for turbine in nearness.argsort()[: groups * self.group_size]:
+            if chosen.sum() < groups * self.group_size:
+                chosen |= roots == roots[turbine]
         return np.flatnonzero(chosen)
+
+    def faulty_region(self, groups: int) -> Ints:
+        """The regions around overloads and ghosts; every turbine if a rule is broken."""
+        count, slots = self.net.turbines, self.state.slots
+        own, closing = slots[:count], slots[-count:]
+        overloaded = (
+            own["ring_overload"] if self.net.ring else own["load"] > self.net.limit[own["link"]]
+        )
+        faulty = np.flatnonzero(
+            overloaded | (own["status"] == GHOST) | (closing["status"] == GHOST)
+        )
+        if self.faults["broken"] or not len(faulty):
+            return np.arange(count)
+        return np.unique(np.concatenate([self.region(groups, centre) for centre in faulty[:32]]))
+
+    def regions_in(self, sweeps: float, groups: tuple[int, int]) -> int:
+        """How many regions it takes to cover the farm so many times."""
+        return round(sweeps * max(1.0, self.net.turbines / (np.mean(groups) * self.group_size)))
+
+    def compile(self) -> None:
+        """Have numba compile the kernels, or load them from its cache."""
+        self.load(None)
+        self._run(Stretch(0, 1.0, 1.0, 0.0, 0.0, 0.0), np.arange(1))
+
+    @property
+    def _current(self) -> Layout:
+        count, links = self.net.turbines, self.state.slots["link"]
+        return Layout(links[:count], links[-count:])
 
     def _run(self, stretch: Stretch, active: Ints) -> None:
         anneal(self._search, stretch, active)
