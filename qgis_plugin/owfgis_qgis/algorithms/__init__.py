@@ -1,0 +1,1 @@
+"""One Processing algorithm for each command, and what they share."""

@@ -1,0 +1,1 @@
+"""Finding owfgis, giving it the project's layers, and running it."""

@@ -1,0 +1,1 @@
+"""What needs the QGIS desktop: the menu, the toolbar, the settings page and the demo."""
