@@ -1,0 +1,1 @@
+"""One study over a grid of settings: the cases, and the workers that run them."""
