@@ -17,8 +17,8 @@ from owfgis.routing.terrain import ANY_CROSSING, Terrain, leg_cost
 from owfgis.settings.routing import RoutingSettings
 
 LEAST_PHEROMONE, MOST_PHEROMONE = 1.0, 400.0
-HEADING_WEIGHT = 4.0  # a step towards the goal is exp(2 × this) times likelier than one away
-IDLE_ROUNDS = 12  # the colony stops after this many rounds without a better route
+HEADING_BASE = 1.5  # the appeal of a step grows as (this + the cosine to the goal)⁴
+IDLE_ROUNDS = 8  # the colony stops after this many rounds without a better route
 PATIENCE = 30  # an ant gives up after this many times the steps of the quickest so far
 
 
@@ -43,6 +43,14 @@ class Errand(NamedTuple):
     most_steps: int
 
 
+class Find(NamedTuple):
+    """An ant's trail of cells, judged by the line that it straightens to."""
+
+    line: Floats
+    cost: float
+    trail: Ints
+
+
 def colony_route(
     terrain: Terrain, ends: Floats, doors: Doors, rules: Rules, routing: RoutingSettings, seed: int
 ) -> Floats | None:
@@ -52,31 +60,36 @@ def colony_route(
     size, random = terrain.rate.size, np.random.default_rng(seed)
     colony = Colony(np.zeros(size, np.float32), *np.zeros((3, size), np.int32))
     cells = doors.cells[(0, 1), doors.costs.argmin(axis=1)]
-    best, least, idle, most_steps = None, math.inf, 0, 2 * size
+    best: Find | None = None
+    idle, most_steps = 0, 2 * size
     scented = np.empty(0, np.int64)
     for round_number in range(routing.ant_rounds):
         arrivals = []
         for ant in range(round_number * routing.ants, (round_number + 1) * routing.ants):
             way = 1 if ant % 2 else -1  # half of the ants walk the other way
-            lure = _lure(terrain, ends[::way], random)
+            is_scout = best is None or ant % 4 < 2
+            lure = _lure(terrain, ends[::way], random) if is_scout else ends[::way][0]
             task = Errand(ant + 1, int(random.integers(2**31)), *cells[::way], *lure, most_steps)
             length, steps = _walk(terrain, colony, task)
             if length:
                 most_steps = min(most_steps, PATIENCE * (steps + 10))
-                path = centres(terrain, colony.trail[:length][::way])
-                arrivals.append(pull_taut(terrain, np.vstack([ends[0], path, ends[1]])))
+                trail = colony.trail[:length][::way].copy()
+                path = np.vstack([ends[0], centres(terrain, trail), ends[1]])
+                arrivals.append(Find(*pull_taut(terrain, path), trail))
             elif best is None and not arrivals:
                 return None  # it has stood on every cell that can be reached
         idle += 1
         if arrivals:
-            line, cost = relax(terrain, rules, min(arrivals, key=lambda found: found[1])[0])
-            idle = 0 if cost < least - rules.bend_cost else idle
-            best, least = (line, cost) if cost < least else (best, least)
-            trails = [(line, least / cost if cost else 1.0), (best, 1.0)]
-            scented = _renew(terrain, colony.pheromone, scented, trails, routing.evaporation)
+            found = min(arrivals, key=lambda find: find.cost)
+            found = Find(*relax(terrain, rules, found.line), found.trail)
+            if best is None or found.cost < best.cost - rules.bend_cost:
+                best, idle = found, 0
+            quality = best.cost / found.cost if found.cost else 1.0
+            trails = [(found.trail, quality), (best.trail, 1.0)]
+            scented = _renew(colony.pheromone, scented, trails, routing.evaporation)
         if idle >= IDLE_ROUNDS:
             break
-    return best
+    return best.line if best else None
 
 
 def centres(terrain: Terrain, cells: Ints) -> Floats:
@@ -86,7 +99,7 @@ def centres(terrain: Terrain, cells: Ints) -> Floats:
 
 
 def _lure(terrain: Terrain, ends: Floats, random: np.random.Generator) -> Floats:
-    """A random point to head for first, so that the ants try both sides of an obstacle."""
+    """A random point that a scout heads for first, blind to scent, to try other ways round."""
     span = math.dist(*ends)
     along = ends[0] + (ends[1] - ends[0]) * random.random()
     extent = np.multiply(terrain.rate.shape[::-1], (terrain.cell_x, terrain.cell_y))
@@ -94,17 +107,11 @@ def _lure(terrain: Terrain, ends: Floats, random: np.random.Generator) -> Floats
 
 
 def _renew(
-    terrain: Terrain, pheromone: Floats, scented: Ints, trails: list, evaporation: float
+    pheromone: Floats, scented: Ints, trails: list[tuple[Ints, float]], evaporation: float
 ) -> Ints:
     """Evaporate, then mark each trail by its quality. Returns the cells that have any scent."""
     pheromone[scented] *= 1 - evaporation
-    rows, columns = terrain.rate.shape
-    for line, quality in trails:
-        line = line / (terrain.cell_x, terrain.cell_y)
-        along = np.r_[0, np.cumsum(np.hypot(*np.diff(line, axis=0).T))]
-        stops = np.arange(0, along[-1], 0.5)
-        x, y = (np.interp(stops, along, axis).astype(int) for axis in line.T)
-        cells = np.unique(np.minimum(y, rows - 1) * columns + np.minimum(x, columns - 1))
+    for cells, quality in trails:
         pheromone[cells] += evaporation * MOST_PHEROMONE * quality**4 / len(trails)
         scented = np.union1d(scented, cells)
     return scented
@@ -119,58 +126,63 @@ def _walk(terrain: Terrain, colony: Colony, task: Errand) -> tuple[int, int]:
     """
     np.random.seed(task.seed)
     rows, columns = terrain.rate.shape
-    goal = (
-        (task.goal % columns + 0.5) * terrain.cell_x,
-        (task.goal // columns + 0.5) * terrain.cell_y,
-    )
-    aim, trail = (task.lure_x, task.lure_y), colony.trail
-    trail[0], colony.visitor[task.start], colony.place[task.start] = task.start, task.ant, 0
-    length, lured = 1, -1.0
+    aim_x, aim_y = task.lure_x / terrain.cell_x - 0.5, task.lure_y / terrain.cell_y - 0.5
+    pheromone, visitor, place, trail = colony
+    rate, has_edges = terrain.rate, terrain.first.size > 0
+    trail[0], visitor[task.start], place[task.start] = task.start, task.ant, 0
+    options, sums = np.empty(8, np.int64), np.empty(8)
+    length, lured, scouting = 1, -1.0, True
     for steps in range(task.most_steps):
         cell = trail[length - 1]
         if cell == task.goal:
             return _cut_loops(terrain, colony, length), steps
-        row, column = cell // columns, cell % columns
-        here = (column + 0.5) * terrain.cell_x, (row + 0.5) * terrain.cell_y
-        away = math.hypot(aim[0] - here[0], aim[1] - here[1]) / terrain.cell_x
+        row, column = divmod(np.int64(cell), columns)
+        to_x, to_y = aim_x - column, aim_y - row
+        away = math.sqrt(to_x * to_x + to_y * to_y) + 1e-9
         lured = 3 * away if lured < 0 else lured
-        if away < 2 or steps > lured:
-            aim = goal
-        chosen, total = -1, 0.0
+        if scouting and (away < 2 or steps > lured):
+            scouting = False
+            aim_y, aim_x = float(task.goal // columns), float(task.goal % columns)
+        count, total = 0, 0.0
         for y in range(max(row - 1, 0), min(row + 2, rows)):
             for x in range(max(column - 1, 0), min(column + 2, columns)):
                 other = y * columns + x
-                if colony.visitor[other] == task.ant:
+                if visitor[other] == task.ant or rate[y, column] + rate[row, x] == math.inf:
                     continue
-                weight = _appeal(terrain, cell, other, aim)
-                weight *= min(LEAST_PHEROMONE + colony.pheromone[other], MOST_PHEROMONE)
+                price = _step_rate(terrain, row, column, y, x) if has_edges else rate[y, x]
+                cosine = ((x - column) * to_x + (y - row) * to_y) / away
+                cosine *= 1.0 if x == column or y == row else math.sqrt(0.5)
+                weight = (HEADING_BASE + cosine) ** 4 / (price + 1e-12) ** 2
+                if not scouting:
+                    weight *= min(LEAST_PHEROMONE + pheromone[other], MOST_PHEROMONE) ** 2
                 weight *= 1e6 if other == task.goal else 1.0
                 total += weight
-                if weight > 0 and np.random.random() * total <= weight:
-                    chosen = other
-        if chosen >= 0:
-            trail[length], colony.visitor[chosen], colony.place[chosen] = chosen, task.ant, length
-        length += 1 if chosen >= 0 else -1
+                if weight > 0:
+                    options[count], sums[count], count = other, total, count + 1
+        if count:
+            draw = np.random.random() * total
+            while count > 1 and sums[count - 2] > draw:
+                count -= 1
+            chosen = options[count - 1]
+            trail[length], visitor[chosen], place[chosen] = chosen, task.ant, length
+        length += 1 if count else -1
         if length == 0:
             break
     return 0, 0
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _appeal(terrain: Terrain, cell: int, other: int, aim: tuple[float, float]) -> float:
-    """What an ant can see of a step: whether it is open and cheap, and leads towards its aim."""
-    columns = terrain.rate.shape[1]
-    row, column, y, x = cell // columns, cell % columns, other // columns, other % columns
-    if terrain.rate[y, column] + terrain.rate[row, x] + terrain.rate[y, x] == math.inf:
-        return 0.0
-    a = (column + 0.5) * terrain.cell_x, (row + 0.5) * terrain.cell_y
-    dx, dy = (x - column) * terrain.cell_x, (y - row) * terrain.cell_y
-    length, rate, first = math.sqrt(dx * dx + dy * dy), terrain.rate[y, x] * 1.0, terrain.first
+def _step_rate(terrain: Terrain, row: int, column: int, y: int, x: int) -> float:
+    """The cost of a metre on the step to a neighbouring cell; infinite if it is shut."""
+    rate, first = terrain.rate, terrain.first
+    if rate[y, column] + rate[row, x] == math.inf:
+        return math.inf
+    cell, other = row * rate.shape[1] + column, y * rate.shape[1] + x
     if first.size and first[cell + 1] - first[cell] + first[other + 1] - first[other]:
-        rate = leg_cost(terrain, a, (a[0] + dx, a[1] + dy), ANY_CROSSING) / length
-    to_x, to_y = aim[0] - a[0], aim[1] - a[1]
-    cosine = (dx * to_x + dy * to_y) / (length * math.sqrt(to_x * to_x + to_y * to_y) + 1e-12)
-    return math.exp(HEADING_WEIGHT * cosine) / (rate + 1e-6) ** 2
+        a = (column + 0.5) * terrain.cell_x, (row + 0.5) * terrain.cell_y
+        b = (x + 0.5) * terrain.cell_x, (y + 0.5) * terrain.cell_y
+        return leg_cost(terrain, a, b, ANY_CROSSING) / math.hypot(b[0] - a[0], b[1] - a[1])
+    return rate[y, x]
 
 
 @njit(cache=True, nogil=True)
@@ -186,7 +198,7 @@ def _cut_loops(terrain: Terrain, colony: Colony, length: int) -> int:
                 other = y * columns + x
                 later = colony.place[other]
                 on_trail = index < later < length and trail[later] == other
-                if on_trail and _appeal(terrain, cell, other, (0.0, 0.0)) > 0:
+                if on_trail and _step_rate(terrain, row, column, y, x) < math.inf:
                     index = later
         trail[kept], kept = trail[index], kept + 1
     return kept

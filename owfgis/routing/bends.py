@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
 from owfgis.arrays import Floats
 
 ARC_STEP_DEG = 5.0
-DOG_LEG_REACHES = (1.05, 2.0, 4.0, 8.0, 16.0)
 
 
 def turns(line: Floats) -> Floats:
@@ -18,26 +18,32 @@ def turns(line: Floats) -> Floats:
 
 
 def dog_legs(
-    line: Floats, along_m: float, asset_heading: float, angle: float, straight_m: float
+    line: Floats, along_m: float, asset_heading: float, angle: float, reach_m: float
 ) -> Iterator[Floats]:
-    """Variants of a line in which the crossing ``along_m`` from its start is made at ``angle``."""
+    """Variants of a line in which the crossing ``along_m`` from its start is made at ``angle``.
+
+    Each runs straight for ``reach_m`` on both sides of the asset.
+    """
     chain = np.r_[0, np.cumsum(np.hypot(*np.diff(line, axis=0).T))]
     point = np.array([np.interp(along_m, chain, axis) for axis in line.T])
-    along_asset = np.array([math.cos(asset_heading), math.sin(asset_heading)])
-    for heading in (asset_heading + angle, asset_heading - angle, asset_heading + math.pi / 2):
-        direction = np.array([math.cos(heading), math.sin(heading)])
-        for reach in np.multiply(DOG_LEG_REACHES, straight_m):
-            for clear in (0.0, 2 * reach, 8 * reach):
-                before = line[: max(1, np.searchsorted(chain, along_m - clear))]
-                after = line[min(len(line) - 1, np.searchsorted(chain, along_m + clear)) :]
-                for shift in (0.0, -2 * reach, 2 * reach):
-                    middle = point + shift * along_asset
-                    for arm in (reach * direction, -reach * direction):
-                        yield np.vstack([before, middle - arm, middle + arm, after])
-                        if len(before) == 1:  # too near an end for a bend on that side
-                            yield np.vstack([before, before[0] + arm, after])
-                        if len(after) == 1:
-                            yield np.vstack([before, after[0] + arm, after])
+    along_asset = _unit(asset_heading)
+    leg = min(max(int(np.searchsorted(chain, along_m)), 1), len(line) - 1)
+    side = math.copysign(1, _unit(asset_heading + math.pi / 2) @ (line[leg] - line[leg - 1]))
+    for turn, clear in product((angle, math.pi - angle, math.pi / 2), (0, 2, 6)):
+        arm = reach_m * _unit(asset_heading + side * turn)
+        before = line[: max(1, np.searchsorted(chain, along_m - clear * reach_m))]
+        after = line[min(len(line) - 1, np.searchsorted(chain, along_m + clear * reach_m)) :]
+        for shift in (0, -2 * reach_m, 2 * reach_m):
+            middle = point + shift * along_asset
+            yield np.vstack([before, middle - arm, middle + arm, after])
+        if len(before) == 1:  # there may be no room for a bend between an end and the asset
+            yield np.vstack([before, before[0] + 2 * arm, after])
+        if len(after) == 1:
+            yield np.vstack([before, after[0] - 2 * arm, after])
+
+
+def _unit(heading: float) -> Floats:
+    return np.array([math.cos(heading), math.sin(heading)])
 
 
 def round_corners(line: Floats, radius_m: float) -> Floats:
@@ -45,7 +51,7 @@ def round_corners(line: Floats, radius_m: float) -> Floats:
     pieces = [line[:1]]
     for back, here, turn in zip(line[:-2], line[1:-1], turns(line), strict=True):
         heading = math.atan2(*(here - back)[::-1])
-        ahead = np.array([math.cos(heading), math.sin(heading)])
+        ahead = _unit(heading)
         inward = math.copysign(radius_m, turn) * np.array([-ahead[1], ahead[0]])
         start = here - ahead * radius_m * math.tan(abs(turn) / 2)
         swept = np.linspace(0, abs(turn), math.ceil(math.degrees(abs(turn)) / ARC_STEP_DEG) + 1)

@@ -21,6 +21,8 @@ TOUCH_M = 1e-4  # a line may run this far inside a closed area and still only to
 ON_EDGE_M = 0.04  # a structure this little inside a closed area stands on its edge
 HAIRLINE_M = 0.1  # half the width given to an exclusion that has none
 MOST_NAMED = 6
+LAND = "land"
+MAP_EDGE = "the edge of the cost map (raise routing.margin_m)"
 
 
 class Closure(NamedTuple):
@@ -47,14 +49,28 @@ class Walls(NamedTuple):
 
 
 def site_closures(
-    site: Site, routing: RoutingSettings, cost_map: CostMap | None, landfalls: Floats
+    site: Site,
+    routing: RoutingSettings,
+    cost_map: CostMap | None,
+    landfalls: Floats,
+    terminals: Floats,
 ) -> list[Closure]:
-    """Exclusions, land, and the limits of depth, slope and survey."""
+    """Exclusions, land, and the limits of depth, slope and survey.
+
+    The shore is open round each landfall, and round each of ``terminals`` that lies on it.
+    """
     shore = list(shore_closures(site, routing, cost_map))
-    if len(landfalls) and routing.shore_approach_m:
-        approach = shapely.multipoints(landfalls).buffer(routing.shore_approach_m, quad_segs=8)
-        shore = [Closure(name, area.difference(approach)) for name, area in shore]
-    found = [*_exclusions(site, routing), *shore, *_limits(routing, cost_map)]
+    limits, edge = list(_limits(routing, cost_map)), []
+    if cost_map is not None:  # what comes from a raster is cut off at the edge of the map
+        box = cost_map.grid.box
+        if any(name != LAND and area.intersects(box.exterior) for name, area in shore + limits):
+            edge = [Closure(MAP_EDGE, outside(box, box).area)]
+    ashore = [xy for xy in terminals if names_at(shore, shapely.Point(xy))]
+    if (reach_m := routing.shore_approach_m) and len(landfalls) + len(ashore):
+        approach = shapely.multipoints([*landfalls, *ashore]).buffer(reach_m, quad_segs=8)
+        beyond = f"beyond routing.shore_approach_m = {reach_m:g}"
+        shore = [Closure(f"{name} {beyond}", area.difference(approach)) for name, area in shore]
+    found = [*_exclusions(site, routing), *shore, *limits, *edge]
     return [closure for closure in found if not closure.area.is_empty]
 
 
@@ -126,7 +142,7 @@ def shore_closures(
     site: Site, routing: RoutingSettings, cost_map: CostMap | None
 ) -> Iterator[Closure]:
     if site.land is not None:
-        yield Closure("land", shapely.union_all(site.land.geometry))
+        yield Closure(LAND, shapely.union_all(site.land.geometry))
     if cost_map is None or cost_map.depth_m is None:
         return
     if site.land is None:

@@ -2,6 +2,7 @@
 
 import numpy as np
 import shapely
+from scipy.ndimage import minimum_filter
 from skimage.measure import find_contours
 
 from owfgis.arrays import Floats
@@ -20,6 +21,9 @@ def find_corridor(
     reach = next((reach for cells, reach in REACHES if router.terrain.rate.size <= cells), 2)
     through = router.spread(start, reach)
     through += router.spread(end, reach)
+    if blocked is not None:  # so that the vectors trim the corridor, and not the cells
+        inside = grid.burn(blocked)
+        through[inside] = minimum_filter(through, 3)[inside]
     area = line.buffer(grid.cell_m / 2, quad_segs=2)
     if 0 < (least := float(through.min())) < np.inf:
         area = area.union(_below(through, least * (1 + percent / 100), grid))

@@ -123,20 +123,22 @@ def _crossings(seabed: Seabed, lines: Geometries, keys: list[dict[str, str]]) ->
 
 def _profile(seabed: Seabed, line: shapely.LineString) -> pd.DataFrame:
     """Depth and slope at least once a cell. The slope along the route is positive uphill."""
-    if seabed.cost_map is None or seabed.cost_map.slope_deg is None:
+    cost_map = seabed.cost_map
+    if cost_map is None or cost_map.depth_m is None or cost_map.slope_deg is None:
         return pd.DataFrame({"kp_km": [0, line.length / 1000], "seabed_m": [0, line.length]})
     xy = shapely.get_coordinates(
         shapely.remove_repeated_points(line).segmentize(seabed.grid.cell_m)
     )
     steps, depth = np.hypot(*np.diff(xy, axis=0).T), seabed.depth_at(xy)
     along = np.r_[0, np.cumsum(steps)]
-    climbed = np.hypot(steps, np.nan_to_num(np.diff(depth.clip(0))))
+    mapped = seabed.grid.sample(cost_map.depth_m, xy).clip(0)  # as Seabed.measure has it
+    climbed = np.hypot(steps, np.nan_to_num(np.diff(mapped)))
     return pd.DataFrame(
         {
             "kp_km": along / 1000,
             "depth_m": depth,
             "slope_along_deg": -np.degrees(np.arctan(np.gradient(depth, along))),
-            "steepest_slope_deg": seabed.grid.sample(seabed.cost_map.slope_deg, xy),
+            "steepest_slope_deg": seabed.grid.sample(cost_map.slope_deg, xy),
             "seabed_m": np.r_[0, np.cumsum(climbed)],
         }
     )

@@ -33,11 +33,14 @@ class Grid:
     shape: tuple[int, int]
 
     @classmethod
-    def covering(cls, bounds: Bounds, cell_m: float | None = None) -> "Grid":
-        """Square cells over ``bounds``. Refuses a grid that would not fit in memory."""
+    def covering(cls, bounds: Bounds, cell_m: float | None, finest_m: float = 0.0) -> "Grid":
+        """Square cells over ``bounds``. Refuses a grid that would not fit in memory.
+
+        With no ``cell_m``, they are of a round size no finer than ``finest_m``.
+        """
         west, south, east, north = bounds
         area = (east - west) * (north - south)
-        cell = cell_m or max(FINEST_USUAL_CELL_M, round_up(math.sqrt(area / USUAL_CELLS)))
+        cell = cell_m or round_up(max(FINEST_USUAL_CELL_M, finest_m, math.sqrt(area / USUAL_CELLS)))
         require_memory(area / cell**2, cell, "Set routing.cell_m to {} or more.")
         left, top = math.floor(west / cell) * cell, math.ceil(north / cell) * cell
         shape = max(2, math.ceil((top - south) / cell)), max(2, math.ceil((east - left) / cell))

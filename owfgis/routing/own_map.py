@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from owfgis.arrays import Floats, Geometries
+from owfgis.arrays import Floats, Geometries, Ints
 from owfgis.routing.closures import no_route
 from owfgis.routing.corridor import find_corridor
 from owfgis.routing.grid import Grid
@@ -39,9 +39,11 @@ class OwnMap:
     def corridor(self, line: shapely.LineString) -> shapely.Geometry:
         return find_corridor(self.router, line, self.routing.corridor_percent, None)
 
-    def _search(self, points: Floats, pairs: np.ndarray) -> Geometries:
+    def _search(self, points: Floats, pairs: Ints) -> Geometries:
         start, ends = points[pairs[0, 0]], points[pairs[:, 1]]
-        return self.router.routes(start, ends, lambda _: shapely.linestrings(points[pairs]))
+        straight = shapely.linestrings(points[pairs])
+        hints = (lambda _: straight) if self.router.thorough else None
+        return self.router.routes(start, ends, hints)
 
     def _cell(self, point: Floats) -> tuple[int, int]:
         grid = self.grid

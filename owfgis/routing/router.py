@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,15 +11,18 @@ import shapely
 from owfgis.arrays import Bools, Floats, Geometries
 from owfgis.routing import bends
 from owfgis.routing.ants import centres, colony_route
-from owfgis.routing.crossings import END_M, Assets, Crossings
+from owfgis.routing.crossings import Assets, Crossings
 from owfgis.routing.dijkstra import Doors, Field, Moves, find_doors, moves_within, search, trace
 from owfgis.routing.grid import Grid
-from owfgis.routing.straighten import Rules, pull_taut, relax
-from owfgis.routing.terrain import Terrain, line_costs
+from owfgis.routing.straighten import Rules, price, pull_taut, relax
+from owfgis.routing.terrain import Terrain, build_terrain, line_costs
 from owfgis.settings.routing import RoutingSettings
 
 BEND_SHARE = 5e-5  # of a route's cost: what an alter-course must save
 LEAST_BEND_CELLS = 0.02
+DOG_LEG_SIZES = (1.05, 2.0, 4.0, 8.0, 16.0)  # of the least straight run
+FINISHING_ATTEMPTS = 3
+SKETCH_CELLS = 200_000
 REACHES = ((1_000_000, 3), (4_000_000, 2))  # up to so many cells, moves reach so far; then 1
 
 
@@ -64,9 +68,10 @@ class Router:
         find = self._by_ants if self.routing.method == "aco" else self._by_dijkstra
         paths = find(points, find_doors(self.terrain, points))
         offered = hints(np.array([p is not None for p in paths])) if hints else [None] * len(ends)
+        sketches = self._sketches(points)
         lines = np.full(len(ends), None, object)
         for index, (path, hint) in enumerate(zip(paths, offered, strict=True)):
-            drafts = [] if path is None else [path]
+            drafts = [draft for draft in (path, sketches[index]) if draft is not None]
             if hint is not None:
                 drafts.append(self.grid.to_local(shapely.get_coordinates(hint)))
             if (line := self._best(drafts)) is not None:
@@ -108,6 +113,22 @@ class Router:
             self._path(moves, field, Doors(cells, costs), points[0], end)
             for cells, costs, end in zip(*goals, points[1:], strict=True)
         ]
+
+    def _sketches(self, points: Floats) -> Sequence[Floats | None]:
+        """Second opinions for a large map, from a coarse copy on which longer moves are affordable.
+
+        Few directions favour some bearings by up to 8%, which can pick the wrong valley.
+        """
+        if not self.thorough or self.terrain.rate.size <= REACHES[0][0]:
+            return [None] * (len(points) - 1)
+        block = math.ceil(math.sqrt(self.terrain.rate.size / SKETCH_CELLS))
+        rows, columns = (max(1, count // block) for count in self.grid.shape)
+        rate = self.terrain.rate[: rows * block, : columns * block]
+        rate = rate.reshape(rows, -1, columns, rate.shape[1] // columns).mean(axis=(1, 3))
+        size = {"cell_x": self.grid.cell_x * block, "cell_y": self.grid.cell_y * block}
+        grid = replace(self.grid, shape=rate.shape, **size)
+        coarse = Router(grid, build_terrain(grid, rate), self.routing)
+        return coarse._by_dijkstra(points, find_doors(coarse.terrain, points))
 
     def _path(
         self, moves: Moves, field: Field, doors: Doors, start: Floats, end: Floats
@@ -160,31 +181,30 @@ class Router:
             min_sine=math.sin(math.radians(routing.min_crossing_angle_deg)) - 1e-7,
             straight_m=routing.crossing_straight_m,
         )
-        if self._assets:
-            line = self._square_up(line, strict)
         strict = strict._replace(min_leg_m=routing.min_leg_m, radius_m=routing.turn_radius_m)
-        for _ in range(3):
+        for _ in range(FINISHING_ATTEMPTS):
+            if self._assets:
+                line = self._square_up(line, strict)
             line, cost = relax(self.terrain, strict, line)
             if cost < strict.penalty / 2:
-                world = self.grid.to_world(line)
-                radius = routing.turn_radius_m
+                world, radius = self.grid.to_world(line), routing.turn_radius_m
                 return bends.round_corners(world, radius) if radius else world
         return None
 
     def _square_up(self, line: Floats, strict: Rules) -> Floats:
-        """Give each crossing that is too shallow its cheapest dog-leg."""
+        """Give each crossing that breaks a rule the smallest dog-leg that mends it."""
         routing = self.routing
-        price = strict._replace(rounds=-1)  # no rounds: only the cost
         angle = math.radians(min(routing.min_crossing_angle_deg + 0.5, 90))
-        straight = max(routing.crossing_straight_m, routing.min_leg_m / 2, END_M)
-        found, least = self._crossings(line), relax(self.terrain, price, line)[1]
+        reach = max(routing.crossing_straight_m + routing.turn_radius_m / 2, routing.min_leg_m / 2)
+        found, least = self._crossings(line), price(self.terrain, strict, line)
         for index in reversed(range(found.line.size)):  # later bends leave earlier KPs alone
-            if found.angle_deg[index] >= routing.min_crossing_angle_deg:
-                continue
-            heading = -found.asset_heading[index]  # local y points south
-            for variant in bends.dog_legs(line, found.along_m[index], heading, angle, straight):
-                if (cost := relax(self.terrain, price, variant)[1]) < least:
-                    line, least = variant, cost
+            crossing = line, found.along_m[index], -found.asset_heading[index]  # y points south
+            for size in DOG_LEG_SIZES:
+                if least < strict.penalty / 2:
+                    return line
+                for variant in bends.dog_legs(*crossing, angle, size * reach):
+                    if (cost := price(self.terrain, strict, variant)) < least:
+                        line, least = variant, cost
         return line
 
     def _crossings(self, line: Floats) -> Crossings:

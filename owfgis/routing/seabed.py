@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from owfgis.site.model import Site
 
 LEAST_MARGIN_M = 2000.0
+ARRAY_CELL_M = 25.0  # an array takes many searches, so its cells are finer only if the survey is
 
 
 class Seabed:
@@ -51,17 +52,19 @@ class Seabed:
         self.site, self.settings, self.kind, self.cable = site, settings, kind, cable
         self.routing, self.progress = settings.routing, progress or Progress()
         self.slack_percent = (settings.array if kind == "array" else settings.export).slack_percent
-        extra = np.empty((0, 2)) if terminals is None else terminals
-        shore = np.vstack([_xy(site.landfalls), extra]) if kind == "export" else extra[:0]
-        self._nodes = np.vstack([_xy(site.turbines), _xy(site.substations), shore, extra])
-        self._level_ends = set(() if site.landfalls is None else site.landfalls["id"])
-        self._has_terminals = terminals is not None
+        nowhere = np.empty((0, 2))
+        self._terminals = nowhere if terminals is None else terminals
+        landfalls = _xy(site.landfalls) if kind == "export" else nowhere
+        structures = _xy(site.turbines), _xy(site.substations)
+        self._nodes = np.vstack([*structures, landfalls, self._terminals])
         self._bounds = self._reach()
         self.cost_map: CostMap | None = None
         if has_costs(site, self.routing):
             self.progress.update("Making the cost map")
             self.cost_map = build_cost_map(site, self.routing, self.grid)
-        self.closures = closed.site_closures(site, self.routing, self.cost_map, shore)
+        self.closures = closed.site_closures(
+            site, self.routing, self.cost_map, landfalls, self._terminals
+        )
         if kind == "array" and site.boundary is not None:
             boundary = shapely.union_all(site.boundary.geometry)
             self.closures = [c for c in self.closures if c.area.intersects(boundary)]
@@ -74,11 +77,13 @@ class Seabed:
         factor = np.ones(1) if self.cost_map is None else self.cost_map.factor
         self.min_factor = float(factor.min())
         self.is_plain = self.min_factor == factor.max() and self._assets_in_reach.is_empty
-        self._note_skipped()
+        self._warn_of_unused_limits()
 
     @cached_property
     def grid(self) -> Grid:
-        return Grid.covering(self._bounds, self.routing.cell_m)
+        survey_m = self.site.bathymetry.cell_m if self.site.bathymetry else ARRAY_CELL_M
+        finest_m = min(survey_m, ARRAY_CELL_M) if self.kind == "array" else 0.0
+        return Grid.covering(self._bounds, self.routing.cell_m, finest_m)
 
     @cached_property
     def rate(self) -> Floats:
@@ -106,15 +111,11 @@ class Seabed:
         (line,) = self.routes(start, [end], avoid=avoid)
         if line is not None:
             return line
-        others = (
-            []
-            if avoid is None
-            else [Closure("the room kept for other cables and structures", avoid)]
-        )
-        start, end = _point(start), _point(end)
-        reason = closed.what_closes([*self.closures, *others], start, end) or too_strict(
-            self.routing, crossings=bool(self.assets)
-        )
+        closures, start, end = list(self.closures), _point(start), _point(end)
+        if avoid is not None:
+            closures.append(Closure("the room kept for other cables and structures", avoid))
+        reason = closed.what_closes(closures, start, end)
+        reason = reason or too_strict(self.routing, crossings=bool(self.assets))
         raise closed.no_route(start, end, reason)
 
     def allows(self, lines: Geometries) -> Bools:
@@ -151,17 +152,16 @@ class Seabed:
 
     def rises(self, from_id: str, to_id: str) -> tuple[bool, bool]:
         """Whether a cable climbs a structure at each of two nodes; at a landfall it does not."""
-        if self._has_terminals:  # the free end of a single route lies on the seabed
-            layers = (self.site.turbines, self.site.substations)
-            standing = {name for layer in layers if layer is not None for name in layer["id"]}
+        site = self.site
+        if len(self._terminals):  # the free end of a single route lies on the seabed
+            standing = _ids(site.turbines) | _ids(site.substations)
             return from_id in standing, to_id in standing
-        return from_id not in self._level_ends, to_id not in self._level_ends
+        return from_id not in _ids(site.landfalls), to_id not in _ids(site.landfalls)
 
     def depth_at(self, xy: Floats) -> Floats:
-        """The depth on the cost map, positive down; NaN where unknown."""
-        if self.cost_map is None or self.cost_map.depth_m is None:
-            return np.full(len(xy), np.nan)
-        return self.grid.sample(self.cost_map.depth_m, xy)
+        """The surveyed depth, positive down; NaN where unknown."""
+        survey = self.site.bathymetry
+        return np.full(len(xy), np.nan) if survey is None else survey.depth_at(xy)
 
     def corridor(
         self, line: shapely.LineString, *, avoid: shapely.Geometry | None = None
@@ -220,21 +220,15 @@ class Seabed:
 
     @cached_property
     def _assets_in_reach(self) -> shapely.Geometry:
-        if not self.assets:
-            return shapely.LineString()
         near = shapely.intersection(self._asset_lines, shapely.box(*self._bounds))
-        near = near[~shapely.is_empty(shapely.difference(near, self.blocked))]
-        parts = shapely.get_parts(near)
-        return (
-            shapely.multilinestrings(parts[shapely.length(parts) > 0])
-            if len(near)
-            else shapely.LineString()
-        )
+        parts = shapely.get_parts(near[~shapely.is_empty(shapely.difference(near, self.blocked))])
+        return shapely.MultiLineString(list(parts[shapely.length(parts) > 0]))
 
     def _climb(self, lines: Geometries) -> Floats:
         """How much longer each line is along the seabed than in plan."""
         legs = Legs.of(shapely.segmentize(lines, self.grid.cell_m))
-        depths = self.depth_at(legs.ends.reshape(-1, 2)).clip(0)
+        assert self.cost_map is not None and self.cost_map.depth_m is not None
+        depths = self.grid.sample(self.cost_map.depth_m, legs.ends.reshape(-1, 2)).clip(0)
         drop = np.nan_to_num(depths[1::2] - depths[::2])
         return np.bincount(legs.owner, np.hypot(legs.lengths, drop) - legs.lengths, len(lines))
 
@@ -245,7 +239,7 @@ class Seabed:
                 "Raise routing.margin_m."
             )
 
-    def _note_skipped(self) -> None:
+    def _warn_of_unused_limits(self) -> None:
         limits = ("min_depth_m", "max_depth_m", "max_slope_deg")
         unused = [f"routing.{name}" for name in limits if getattr(self.routing, name)]
         if unused and self.site.bathymetry is None:
@@ -254,6 +248,10 @@ class Seabed:
 
 def _xy(layer: Any) -> Floats:
     return shapely.get_coordinates(None if layer is None else layer.geometry.to_numpy())
+
+
+def _ids(layer: Any) -> set[str]:
+    return set() if layer is None else set(layer["id"])
 
 
 def _point(place: Any) -> Floats:

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from owfgis.settings import Settings
     from owfgis.site.model import Site
 
+LEAST_WIDE_MARGIN_M = 20e3
 REACH_M = 500e3  # an end farther than this from every layer is a mistake
 
 
@@ -50,7 +51,12 @@ def kept_clear(site: Site, settings: Settings, ends: Floats) -> shapely.Geometry
     return shapely.union_all(areas)
 
 
-def check_ends(seabed: Seabed, places: list[Place]) -> None:
+def wide_margin_m(ends: Floats) -> float:
+    """A margin for a second try, with room to go round a headland."""
+    return max(LEAST_WIDE_MARGIN_M, 2 * float(np.ptp(ends, axis=0).max()))
+
+
+def note_landings(seabed: Seabed, places: list[Place]) -> None:
     """Say which ends are taken as landfalls."""
     shore = list(shore_closures(seabed.site, seabed.routing, seabed.cost_map))
     for name, xy in places:

@@ -27,6 +27,11 @@ class Rules(NamedTuple):
     radius_m: float = 0.0
 
 
+def price(terrain: Terrain, rules: Rules, line: Floats) -> float:
+    """The cost of a line, with its penalties."""
+    return _cost(terrain, rules, line, 0, len(line) - 1)
+
+
 @njit(cache=True, nogil=True)
 def pull_taut(terrain: Terrain, path: Floats) -> tuple[Floats, float]:
     """Replace each stretch of a path by its chord where that is no dearer. Also gives the cost."""
@@ -73,16 +78,18 @@ def relax(terrain: Terrain, rules: Rules, line: Floats) -> tuple[Floats, float]:
 def _cost(terrain: Terrain, rules: Rules, line: Floats, start: int, end: int) -> float:
     """The cost of the legs from vertex ``start`` to ``end``, and the penalties that they affect."""
     last, total = len(line) - 1, 0.0
+    if rules.radius_m > 0:  # a turn changes the arcs on the next legs too
+        start, end = max(start - 1, 0), min(end + 1, last)
     for index in range(start, end):
         rule = CrossingRule(
             rules.min_sine,
-            rules.straight_m if index > 0 else 0.0,
-            rules.straight_m if index + 1 < last else 0.0,
+            rules.straight_m + _cut(rules, line, index) if index > 0 else 0.0,
+            rules.straight_m + _cut(rules, line, index + 1) if index + 1 < last else 0.0,
             rules.penalty,
         )
         total += leg_cost(terrain, _at(line, index), _at(line, index + 1), rule)
     if rules.min_leg_m + rules.radius_m > 0 and last > 1 and total < math.inf:
-        for index in range(max(start - 1, 0), min(end + 1, last)):
+        for index in range(start, end):
             total += rules.penalty * _shape_breach(terrain, rules, line, index)
     return total
 
@@ -91,8 +98,8 @@ def _cost(terrain: Terrain, rules: Rules, line: Floats, start: int, end: int) ->
 def _shape_breach(terrain: Terrain, rules: Rules, line: Floats, index: int) -> float:
     """How badly the leg after ``index`` is too short, or the arc at its start is obstructed."""
     here, ahead = _at(line, index), _at(line, index + 1)
-    cut = rules.radius_m * _half_turn_tangent(line, index)
-    needed = max(rules.min_leg_m, cut + rules.radius_m * _half_turn_tangent(line, index + 1))
+    cut = _cut(rules, line, index)
+    needed = max(rules.min_leg_m, cut + _cut(rules, line, index + 1))
     length = _distance(here, ahead)
     if length < needed:
         return 2 - length / needed
@@ -200,13 +207,14 @@ def _farthest(path: Floats, start: int, end: int) -> int:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _half_turn_tangent(line: Floats, index: int) -> float:
-    if index == 0 or index == len(line) - 1:
+def _cut(rules: Rules, line: Floats, index: int) -> float:
+    """How much of each leg the arc at a vertex takes."""
+    if rules.radius_m == 0 or index == 0 or index == len(line) - 1:
         return 0.0
     a, b, c = _at(line, index - 1), _at(line, index), _at(line, index + 1)
     cross = (b[0] - a[0]) * (c[1] - b[1]) - (b[1] - a[1]) * (c[0] - b[0])
     dot = (b[0] - a[0]) * (c[0] - b[0]) + (b[1] - a[1]) * (c[1] - b[1])
-    return math.tan(math.atan2(abs(cross), dot) / 2)
+    return rules.radius_m * math.tan(math.atan2(abs(cross), dot) / 2)
 
 
 @njit(cache=True, error_model="numpy")

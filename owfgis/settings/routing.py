@@ -18,7 +18,7 @@ class RoutingSettings(Section):
     method: Method = "dijkstra"
     """`dijkstra`, or `aco` for the ant colony."""
     cell_m: float | None = Field(default=None, gt=0)
-    """The cell size of the cost map. Default: a round size that gives about 400,000 cells."""
+    """The cell size of the cost map. Default: a round size that gives at most 400,000 cells."""
     margin_m: float | None = Field(default=None, gt=0)
     """How far the cost map reaches beyond the site. Default: a quarter of the site's extent."""
     depth_bands: Bands = ((0.0, 2.0), (5.0, 1.4), (10.0, 1.0), (50.0, 1.15), (100.0, 1.3))

@@ -130,7 +130,7 @@ def _metric_grid(source: DatasetReader, own: CRS, crs: CRS) -> tuple[Affine, tup
     """Cells of half the file's shorter side, so that a wall of one cell stays closed."""
     across = np.linspace(0, 1, 21)
     columns, rows = (axis.ravel() for axis in np.meshgrid(across, across))
-    xy = np.column_stack(source.transform * (columns * source.width, rows * source.height))
+    xy = np.column_stack(source.xy(rows * source.height, columns * source.width, offset="ul"))
     xy = move(xy, own, crs).reshape(21, 21, 2)
     sides = math.dist(*xy[10, (0, -1)]) / source.width, math.dist(*xy[(0, -1), 10]) / source.height
     cell, (west, south), (east, north) = min(sides) / 2, xy.min((0, 1)), xy.max((0, 1))

@@ -11,15 +11,16 @@ from geopandas import GeoDataFrame
 from owfgis.arrays import Geometries
 from owfgis.design import Design
 from owfgis.economics import cable_capex
-from owfgis.errors import InputError
+from owfgis.errors import InfeasibleError, InputError
 from owfgis.progress import Listener, Progress
+from owfgis.routing.closures import MAP_EDGE, Walls
 from owfgis.routing.deliverables import Deliverables, bare_positions, route_deliverables
 from owfgis.routing.grid import require_memory
 from owfgis.routing.own_map import OwnMap
 from owfgis.routing.places import Chart, Place, find_places
 from owfgis.routing.reference import reference_cable
 from owfgis.routing.seabed import Seabed
-from owfgis.routing.single import chart_of, check_ends, kept_clear
+from owfgis.routing.single import chart_of, kept_clear, note_landings, wide_margin_m
 from owfgis.settings import Settings
 from owfgis.settings.routing import Method
 from owfgis.site.cost_raster import read_cost_file
@@ -74,16 +75,15 @@ def _over_site(
 ) -> tuple[GeoDataFrame, Deliverables]:
     places = find_places(*ends, chart_of(site), tell)
     points = np.array([place.xy for place in places])
-    cable = reference_cable(settings, "export", tell)
-    seabed = Seabed(site, settings, kind="export", cable=cable, progress=tell, terminals=points)
-    check_ends(seabed, places)
-    tell.update(STAGE)
     avoid = kept_clear(site, settings, points)
-    lines = np.array(seabed.routes(points[0], points[1:], avoid=avoid), object)
-    for index, line in enumerate(lines):
-        own = kept_clear(site, settings, points[[0, index + 1]])
-        if line is None or line.crosses(own):
-            lines[index] = seabed.route(points[0], points[index + 1], avoid=own)
+    try:
+        seabed, lines = _search(site, settings, places, avoid, tell)
+    except InfeasibleError as error:
+        if settings.routing.margin_m or MAP_EDGE not in str(error):
+            raise
+        wider = settings.changed({"routing.margin_m": wide_margin_m(points)})
+        seabed, lines = _search(site, wider, places, avoid, tell)
+    cable = seabed.cable
     rises = np.transpose([seabed.rises(places[0].name, place.name) for place in places[1:]])
     lay = seabed.measure(lines, rises=tuple(rises))
     routes = _layer(places, lines, site).assign(
@@ -93,6 +93,22 @@ def _over_site(
         crossings=np.bincount(seabed.assets.crossings(lines).line, minlength=len(lines)),
     )
     return routes, route_deliverables(seabed, routes, corridor=True, avoid=avoid)
+
+
+def _search(
+    site: Site, settings: Settings, places: list[Place], avoid: shapely.Geometry, tell: Progress
+) -> tuple[Seabed, Geometries]:
+    points = np.array([place.xy for place in places])
+    cable = reference_cable(settings, "export", tell)
+    seabed = Seabed(site, settings, kind="export", cable=cable, progress=tell, terminals=points)
+    note_landings(seabed, places)
+    tell.update(STAGE)
+    lines = np.array(seabed.routes(points[0], points[1:], avoid=avoid), object)
+    for index, line in enumerate(lines):  # a route may have passed the structure at another's end
+        own = kept_clear(site, settings, points[[0, index + 1]])
+        if line is None or shapely.intersects(Walls.of(own).core, line):
+            lines[index] = seabed.route(points[0], points[index + 1], avoid=own)
+    return seabed, lines
 
 
 def _over_raster(
