@@ -189,6 +189,9 @@ def _distances_km(lonlat: Floats, centre: tuple[float, float]) -> Floats:
 
 def _far_away(piece: Piece, centre: tuple[float, float], anchor: str) -> InputError:
     lonlat = piece.lonlat()
+    if centre_of(lonlat) == centre:
+        message = f"The {anchor} lie thousands of kilometres apart."
+        return InputError(piece.raw.table.problem(message, "Look for swapped coordinates."))
     distance = _distances_km(lonlat, centre).min()
     message = (
         f"The layer lies near {place_name(*centre_of(lonlat))}, {distance:,.0f} km from the "

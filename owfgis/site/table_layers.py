@@ -111,8 +111,8 @@ def _matching_rows(table: Table, where: str) -> Bools:
         with closing(sqlite3.connect(":memory:")) as database:
             database.execute(f"CREATE TABLE cells ({', '.join(quoted)})")
             database.executemany(f"INSERT INTO cells VALUES ({','.join('?' * len(quoted))})", rows)
-            found = database.execute(f"SELECT ({where}) IS TRUE FROM cells ORDER BY rowid")
-            keep = np.array([row[0] for row in found], dtype=bool)
+            found = database.execute(f"SELECT _rowid_ - 1 FROM cells WHERE {where}").fetchall()
+            keep = np.isin(np.arange(len(table)), [row[0] for row in found])
     except sqlite3.Error as error:
         raise bad_filter(table, where, error) from None
     if not keep.any():
