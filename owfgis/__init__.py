@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from owfgis.site.stored import read_design
     from owfgis.studies.check import check
     from owfgis.studies.cluster import cluster
+    from owfgis.studies.compare import compare
     from owfgis.studies.costmap import costmap
     from owfgis.studies.evaluate import evaluate
     from owfgis.studies.nplus import nplus
@@ -35,6 +36,7 @@ __all__ = [
     "Site",
     "check",
     "cluster",
+    "compare",
     "costmap",
     "evaluate",
     "nplus",

@@ -40,6 +40,7 @@ class ArrayDesign:
     summary: dict[str, Any]
     problem: Problem
     layout: Layout
+    schedule: Schedule
 
 
 def design_array(
@@ -124,18 +125,25 @@ def solve_array(
     **how: Any,
 ) -> ArrayDesign:
     """Optimise a problem. ``how`` is passed to ``optimise``."""
-    whole, most, solver = problem, settings.array.max_cable_sizes, settings.solver
-    if most is not None and most < len(problem.tariff.catalogue):
-        if len(locked := set(problem.links.locked_cable.tolist()) - {-1}) > most:
-            message = (
-                f"The locked cables are of {len(locked)} sizes; array.max_cable_sizes is {most}."
-            )
-            raise InfeasibleError(message)
-        problem = limit_sizes(problem, most, solver, deadline.share(0.3), progress)
+    whole, solver = problem, settings.solver
+    problem = with_allowed_sizes(problem, settings, deadline, progress)
     outcome = optimise(problem, solver, deadline, progress, bounded=whole, **how)
     if outcome.layout is None:
         raise feasibility.search_failure(outcome.faults, quick=solver.quick)
     return describe(site, problem, outcome.layout, outcome.bound)
+
+
+def with_allowed_sizes(
+    problem: Problem, settings: Settings, deadline: Deadline, progress: Progress
+) -> Problem:
+    """The problem with no more sizes than ``array.max_cable_sizes``."""
+    most = settings.array.max_cable_sizes
+    if most is None or most >= len(problem.tariff.catalogue):
+        return problem
+    if len(locked := set(problem.links.locked_cable.tolist()) - {-1}) > most:
+        message = f"The locked cables are of {len(locked)} sizes; array.max_cable_sizes is {most}."
+        raise InfeasibleError(message)
+    return limit_sizes(problem, most, settings.solver, deadline.share(0.3), progress)
 
 
 def describe(
@@ -170,7 +178,7 @@ def describe(
         "bound": bound,
         "gap": None if bound is None else 1 - bound / total if total else 0.0,
     }
-    return ArrayDesign(frame, summary, problem, layout)
+    return ArrayDesign(frame, summary, problem, layout, cables)
 
 
 def node_ids(site: Site) -> list[str]:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from owfgis.progress import Progress
     from owfgis.site.model import Site
 
-SECTIONS = ("array", "routing", "export", "electrical", "economics", "wind")
+SECTIONS = ("array", "routing", "export", "electrical", "economics", "wind", "reliability")
 # Any one of a group settles the matter, so none of it is inherited beside another.
 GROUPS = (
     {"array.cables", "array.voltage_kv"},

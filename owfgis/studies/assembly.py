@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -11,6 +11,8 @@ from owfgis.array.curtailment import curtailment_figures
 from owfgis.design import Design
 from owfgis.economics import loss_value
 from owfgis.electrical.check import ElectricalResult, check_array
+from owfgis.reliability.assess import assess, require_money
+from owfgis.reliability.failures import Failures
 from owfgis.routing.deliverables import join_deliverables, route_deliverables
 from owfgis.routing.seabed import Seabed
 from owfgis.site.model import Site, required_layer
@@ -33,6 +35,14 @@ class Basis:
     catalogue: Catalogue
     output: Output
     progress: Progress
+
+    def __post_init__(self) -> None:
+        if self.settings.reliability.in_objective:
+            require_money(self.settings)
+
+    @property
+    def failures(self) -> Failures:
+        return Failures.of(self.settings, self.output)
 
     @property
     def loss_value(self) -> float:
@@ -66,6 +76,20 @@ def received_mw(site: Site, cables: GeoDataFrame) -> pd.Series:
     """The power at each substation, by id."""
     stations = required_layer(site, "substations")["id"]
     return cables.groupby("to_id")["load_mw"].sum().reindex(stations, fill_value=0.0)
+
+
+def weighed(basis: Basis, parts: Parts) -> Parts:
+    """The parts with what cable failures lose, if the settings or the cables speak of failures."""
+    asked = basis.settings.reliability
+    if not asked.model_fields_set and "lost_mwh_per_year" not in parts.cables:
+        return parts
+    stations = required_layer(parts.site, "substations")["id"]
+    found = assess(parts.cables, parts.turbines, stations, basis.catalogue, basis.failures)
+    found.warn(basis.progress)
+    summary = (
+        found.counted_in(parts.summary) if asked.in_objective else parts.summary | found.summary
+    )
+    return replace(parts, cables=found.layer, summary=summary)
 
 
 def check_electrically(basis: Basis, parts: Parts) -> ElectricalResult:

@@ -24,7 +24,7 @@ from owfgis.site.drawn import Source, read_drawing, snap_cables, with_drawing
 from owfgis.site.inherited import inherit
 from owfgis.site.model import Site, required_layer
 from owfgis.site.wind import farm_output
-from owfgis.studies.assembly import Basis, Parts, assemble, check_electrically, received_mw
+from owfgis.studies.assembly import Basis, Parts, assemble, check_electrically, received_mw, weighed
 from owfgis.verify import Violation, find_violations
 from owfgis.verify.layout import turbine_power
 
@@ -130,7 +130,7 @@ def _priced(
         progress=report,
     )
     summary = array_figures(site, cables, tariff, settings.array.topology)
-    parts = Parts(site, cables, summary, seabed, turbines)
+    parts = weighed(basis, Parts(site, cables, summary, seabed, turbines))
     if export is None or export.empty:
         if site.landfalls is not None:
             report.note("The layout has no export cables, so the array alone is evaluated.")

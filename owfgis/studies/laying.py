@@ -29,8 +29,9 @@ from owfgis.export.corridors import ExportRoutes
 from owfgis.export.drawn import export_with_kept, route_around
 from owfgis.export.system import ExportDesign, design_export
 from owfgis.progress import Deadline, Progress
+from owfgis.reliability.design import Designer
 from owfgis.site.model import Site, required_layer
-from owfgis.studies.assembly import Basis, Parts, received_mw
+from owfgis.studies.assembly import Basis, Parts, received_mw, weighed
 from owfgis.studies.start import Start
 
 TRIAL_EFFORT = 0.25  # of a quick run
@@ -92,7 +93,7 @@ class Farm:
         turbines = required_layer(self.site, "turbines").drop(columns="limit_mw", errors="ignore")
         if curtailed.any():
             turbines = turbines.assign(limit_mw=turbines["power_mw"] - curtailed)
-        parts = Parts(self.site, array.cables, array.summary, self.seabed, turbines)
+        parts = weighed(basis, Parts(self.site, array.cables, array.summary, self.seabed, turbines))
         if self.routes is None:
             return parts
         export = self.export_for(array, basis.progress)
@@ -122,6 +123,10 @@ class Farm:
             try:
                 problem = self._problem(self._spares[0])
                 start = self._start_for(problem, earlier)
+                if basis.settings.reliability.in_objective:
+                    designer = Designer(self.site, basis.settings, basis.failures, basis.progress)
+                    design = designer.design(problem, deadline, start=start, effort=effort)
+                    return design.with_failures()
                 return solve_array(
                     self.site,
                     basis.settings,

@@ -13,7 +13,7 @@ from owfgis.export.drawn import Sized, drawn_corridors, export_seabed
 from owfgis.progress import Progress
 from owfgis.site.drawn import Source, read_drawing, snap_cables, with_drawing
 from owfgis.site.model import Site
-from owfgis.studies.assembly import Basis, Parts
+from owfgis.studies.assembly import Basis, Parts, weighed
 from owfgis.verify import find_violations
 from owfgis.verify.layout import cable_ends, turbine_power
 
@@ -59,6 +59,7 @@ class Start:
         )
         faults += find_violations(site, settings, {"array_cables": cables}, basis.catalogue)
         figures = array_figures(site, cables, tariff, settings.array.topology)
+        figures = weighed(basis, replace(parts, cables=cables, summary=figures)).summary
         summary = {key: figures[key] for key in ("length_m", "capex")}
         summary |= {"locked_cables": int(cables["locked"].sum()), "violations": len(faults)}
         if not any(fault.kind == "unconnected" for fault in faults):

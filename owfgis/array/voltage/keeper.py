@@ -10,7 +10,7 @@ from owfgis.array.curtailment import unavoidable_mw
 from owfgis.array.design import ArrayDesign, describe, node_ids
 from owfgis.array.figures import has_resistance
 from owfgis.array.problem import Problem, Rules
-from owfgis.array.schedule import Schedule, schedule
+from owfgis.array.schedule import Schedule
 from owfgis.array.sizes import with_sizes
 from owfgis.array.voltage.model import Limits
 from owfgis.array.voltage.repair import Repair
@@ -69,14 +69,13 @@ class Keeper:
         return bool((_extremes(rises) > self.room_pu).any())
 
     def is_near_limits(self, design: ArrayDesign) -> bool:
-        cables = schedule(design.problem, design.layout)
-        rises = _extremes(rises_pu(design.problem, cables, self.slope))
+        rises = _extremes(rises_pu(design.problem, design.schedule, self.slope))
         return bool((rises > LIKELY_SHARE * self.room_pu).any()) or self._overloads(design)
 
     def keep(self, design: ArrayDesign, deadline: Deadline) -> tuple[ArrayDesign, Floats]:
         """A design within the limits, and the power curtailed at each turbine."""
         problem, none = design.problem, np.zeros(design.problem.turbines)
-        first = Held(design.layout, schedule(problem, design.layout), none, design.layout.cost)
+        first = Held(design.layout, design.schedule, none, design.layout.cost)
         if not self._overloads(design) and (self._swings_pu(problem, first) <= self.room_pu).all():
             return self._described(problem, first, design.summary["bound"]), none
         with Solver() as solver:

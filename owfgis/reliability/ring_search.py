@@ -1,0 +1,127 @@
+"""The two ways to design rings under failures: the array search, and the stochastic MILP."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from owfgis.array import feasibility
+from owfgis.array.optimise import optimise
+from owfgis.array.problem import Problem
+from owfgis.array.search.rings import sizing_for
+from owfgis.array.search.searcher import Searcher, build_net
+from owfgis.arrays import Bools, Floats
+from owfgis.economics import Lay
+from owfgis.progress import Deadline, Progress
+from owfgis.reliability.contingencies import candidate_links, incorporate, model_columns
+from owfgis.reliability.failures import EVERY_LEVEL, Failures
+from owfgis.reliability.milp import RingModel
+from owfgis.reliability.pricing import RingPricing, ring_pricing, size_ring
+from owfgis.reliability.rings import SizedRing, rings_of, size_rings
+from owfgis.settings import Settings
+from owfgis.solver.client import Solver
+
+# Bands of output, besides calm and peak. What is returned is sized and priced with every wind.
+SEARCH_WINDS, MILP_WINDS = 6, 3
+MILP_COLUMNS_PER_S = 3000  # CBC does not get past the root of a larger model
+
+
+@dataclass(frozen=True, eq=False)
+class RingSearch:
+    """Designs the rings of a problem that has no surcharge."""
+
+    problem: Problem
+    settings: Settings
+    failures: Failures
+    progress: Progress
+
+    def compile(self) -> None:
+        """Have numba compile the kernels for trees and for rings, or load them from its cache."""
+        net, pricing = build_net(self.problem), self._pricing(SEARCH_WINDS)
+        for each in (sizing_for(self.problem), pricing):
+            Searcher(self.problem, net, each, (0,)).compile()
+        size_ring(pricing, np.zeros(1, np.int32), np.zeros(1, np.int32))
+
+    def anneal(self, deadline: Deadline, **how: Any) -> tuple[list[SizedRing], float | None]:
+        """The best rings that the search finds, and a bound. ``how`` is passed to ``optimise``."""
+        problem, solver = self.problem, self.settings.solver
+        every_size = replace(problem, tariff=replace(problem.tariff, unused=frozenset()))
+        outcome = optimise(
+            problem,
+            solver,
+            deadline,
+            self.progress,
+            ring_pricing=self._pricing(SEARCH_WINDS),
+            bounded=with_failure_floor(every_size, self.failures),
+            **how,
+        )
+        if outcome.layout is None:
+            proven = outcome.bound == np.inf
+            raise feasibility.search_failure(outcome.faults, quick=solver.quick, proven=proven)
+        rings = rings_of(problem, outcome.layout)
+        return size_rings(problem, ring_pricing(problem, self.failures), rings)[0], outcome.bound
+
+    def solve_milp(
+        self, start: list[SizedRing], deadline: Deadline
+    ) -> tuple[list[list[SizedRing]], dict[str, Any]]:
+        """The designs that the MILP reaches from a start, also sized afresh, and how it went."""
+        if reason := self.reason_to_skip_milp(deadline):
+            return [], {"outcome": f"skipped: {reason}"}
+        problem, pricing = self.problem, self._pricing(MILP_WINDS)
+        links = candidate_links(problem, start)
+        self.progress.update("Solving the stochastic MILP")
+        model, gap = RingModel(problem, pricing, links), self.settings.solver.gap_percent / 100
+        try:
+            with Solver() as solver:
+                result = incorporate(model, start, solver, deadline, gap)
+        except KeyboardInterrupt:
+            self.progress.interrupted = True
+            return [], {"outcome": "interrupted"}
+        if result.crash:
+            self.progress.warn(f"CBC failed ({result.crash}). The rings are the search's.")
+        exact = ring_pricing(problem, self.failures)
+        layouts = [[sized.ring for sized in design] for design in result.designs]
+        resized = [size_rings(problem, exact, rings) for rings in layouts]
+        stopped = "CBC failed" if result.crash else "out of time"
+        return result.designs + [rings for rings, cost in resized if cost < np.inf], {
+            "outcome": "optimal on its links" if result.proven else stopped,
+            "bound": result.bound if result.bound > 0 else None,
+            "links": len(links),
+            "failure_states": len(model.states),
+        }
+
+    def reason_to_skip_milp(self, deadline: Deadline) -> str:
+        columns = model_columns(self.problem, self._pricing(MILP_WINDS))
+        reasons = {
+            "interrupted": self.progress.interrupted,
+            "quick run": self.settings.solver.quick,
+            "no time given": self.settings.reliability.milp_time_percent == 0,
+            "it cannot balance rings": self.problem.rules.balanced,
+            "too large for the time limit": columns > MILP_COLUMNS_PER_S * deadline.left,
+        }
+        return next((reason for reason, holds in reasons.items() if holds), "")
+
+    def _pricing(self, winds: int) -> RingPricing:
+        failures = replace(self.failures, output=self.failures.output.reduced(winds))
+        return ring_pricing(self.problem, failures)
+
+
+def with_failure_floor(problem: Problem, failures: Failures) -> Problem:
+    """The problem whose links are charged the least that their failures can cost in any ring.
+
+    After a fault, a cable's load joins that of the ring's other half on the other feeder. The
+    limit on feeders says how small a ring, and so that half, can be.
+    """
+    largest_mw, power_mw = problem.tariff.capacity_mw, problem.power_mw
+    half_mw = problem.step_mw * problem.steps(largest_mw).item()
+    rings = np.minimum(problem.rules.max_feeders // 2, len(power_mw)).sum()
+    ring_mw = max(power_mw.sum() - (rings - 1) * 2 * half_mw, 0.0)
+
+    def floor(lay: Lay, load_mw: Floats | float, feeder: Bools) -> Floats:
+        rerouted = load_mw + max(ring_mw - half_mw, 0.0)
+        rerouted = np.where(feeder, np.maximum(rerouted, ring_mw), rerouted)
+        exposed = feeder | (failures.level == EVERY_LEVEL)
+        lost_mw = exposed * failures.excess_mw(rerouted, largest_mw)
+        return failures.power_value * failures.unavailability(lay.cable_length_m) * lost_mw
+
+    return replace(problem, tariff=replace(problem.tariff, surcharge=floor))
