@@ -52,6 +52,7 @@ SPELLINGS = {"id": "ID", "kp": "KP", "crs": "CRS", "hvac": "HVAC", "hvdc": "HVDC
 SPELLINGS |= {"ac": "AC", "dc": "DC", "lcoe": "LCOE", "milp": "MILP", "aco": "ACO", "mtbf": "MTBF"}
 LABELS = {"from_id": "From", "to_id": "To", "gap": "Optimality gap", "bound": "Lower bound"}
 NOTHING = "–"
+_NUMBER = re.compile(rf"-?[\d,.]+( \S+){{0,2}}$|{NOTHING}$")
 
 
 @cache
@@ -130,7 +131,8 @@ class Block:
     header: Sequence[str] = ()
 
     def is_numeric(self, column: int) -> bool:
-        return column > 0 and all(re.match(rf"-?\d|{NOTHING}", row[column]) for row in self.rows)
+        numbers = sum(bool(_NUMBER.match(row[column])) for row in self.rows)
+        return column > 0 and 2 * numbers > len(self.rows)
 
 
 def summary_blocks(summary: Mapping[str, Any], currency: str) -> list[Block]:
@@ -152,7 +154,8 @@ def _blocks(title: str, part: dict[str, Any], currency: str) -> Iterator[Block]:
     if rows := [[split_unit(key)[0], _figure(part, key, currency)] for key in figures]:
         yield Block(title, rows)
     if len(alike := _alike(groups)) > 1:
-        yield _side_by_side(title, alike, currency)
+        if (block := _side_by_side(title, alike, currency)).rows:
+            yield block
         groups |= {name: _nested(group) for name, group in alike.items()}
     for key, group in groups.items():
         yield from _blocks(_subtitle(title, key), group, currency)
@@ -191,11 +194,15 @@ def _alike(groups: dict[str, dict[str, Any]]) -> dict[str, dict[str, Any]]:
 
 
 def _side_by_side(title: str, groups: dict[str, dict[str, Any]], currency: str) -> Block:
-    keys = dict.fromkeys(key for g in groups.values() for key in g if key not in _nested(g))
-    rows = [
-        [split_unit(key)[0], *(_figure(group, key, currency) for group in groups.values())]
-        for key in keys
-    ]
+    """A unit that a whole row shares goes into its label, to keep the columns narrow."""
+    rows = []
+    for key in dict.fromkeys(key for g in groups.values() for key in g if key not in _nested(g)):
+        cells = [_figure(group, key, currency) for group in groups.values()]
+        label, unit = split_unit(key, currency)
+        if unit and all(cell.endswith(f" {unit}") or cell == NOTHING for cell in cells):
+            label, cells = heading(key, currency), [x.removesuffix(f" {unit}") for x in cells]
+        if set(cells) != {NOTHING}:
+            rows.append([label, *cells])
     return Block(title, rows, ["", *(split_unit(name)[0] for name in groups)])
 
 

@@ -69,7 +69,7 @@ def write_whole(
     That is another name, with a warning, if the old file is in use.
     """
     check_destinations([(path, [path.suffix.lower()])], inputs=inputs, overwrite=overwrite)
-    target = path.resolve() if path.is_symlink() else path
+    target = path.resolve() if path.is_symlink() else path.absolute()
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".owfgis-", dir=target.parent) as folder:

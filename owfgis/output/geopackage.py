@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import json
+import shutil
+import tempfile
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -53,6 +55,13 @@ def write_layers(
     """Write any layers and tables in the same way, with their styles."""
 
     def write(draft: Path) -> None:
+        if "!" not in str(draft):
+            return fill(draft)
+        with tempfile.TemporaryDirectory() as folder:  # pyogrio would cut the path at the "!"
+            fill(Path(folder, draft.name))
+            shutil.copyfile(Path(folder, draft.name), draft)
+
+    def fill(draft: Path) -> None:
         for name, layer in layers.items():
             attributes = flat_table(layer, RESERVED_COLUMNS)
             frame = GeoDataFrame(attributes, geometry=layer.geometry.array)

@@ -45,9 +45,9 @@ LOOKS = {
     "boundary": Look("Boundary", "#33506b", 1.3, dashed=True),
     "existing_cables": Look("Existing cables and pipelines", "#66717c", 1.4, dashed=True),
     "other": Look("", "#35618f", 1.5, "#7ba3cc", 0.2),
-    "branched_cables": Look("Branched design", "#2166ac", 2.0, shown=False),
-    "reliable_branched_cables": Look("Branched, with failures", "#6a1b9a", 2.0, shown=False),
-    "ring_cables": Look("Ring design", "#1b7837", 2.0, shown=False),
+    "branched_cables": Look("Branched design", "#e4570e", 2.0, shown=False),
+    "reliable_branched_cables": Look("Reliable branched design", "#e4570e", 2.0, shown=False),
+    "ring_cables": Look("Ring design", "#e4570e", 2.0, shown=False),
     "routes": Look("Routes", "#00695c", 3.0),
     "export_cables": Look("Export cables", "#00695c", 3.5),
     "array_cables": Look("Array cables", "#e4570e", 2.0),
@@ -118,10 +118,9 @@ def cable_looks(name: str, layer: pd.DataFrame) -> dict[str, Look]:
     if "loading_percent" in layer:
         rating = (100 * rating / layer["loading_percent"].astype(float)).fillna(rating)
     types = rating.groupby(layer["cable"].astype(str)).max().sort_values(kind="stable").index
-    export = name.endswith("export_cables")
-    ramp, thinnest, span = (EXPORT_RAMP, 2.8, 1.4) if export else (ARRAY_RAMP[:4], 1.8, 2.0)
-    if not export and len(types) > 4:
-        ramp = ARRAY_RAMP
+    ramp, thinnest, span = ARRAY_RAMP[: max(len(types), 4)], 1.8, 2.0
+    if name.endswith("export_cables"):
+        ramp, thinnest, span = EXPORT_RAMP, 2.8, 1.4
     places = np.linspace(0, 1, len(types)) if len(types) > 1 else [0.4] * len(types)
     return {
         cable: Look(cable, _blend(ramp, place), round(thinnest + span * float(place), 1))

@@ -57,7 +57,7 @@ def _picture(depth: Floats, deepest_m: float, cell_pixels: float, with_land: boo
     known = np.isfinite(depth)
     smooth = _blurred(np.maximum(depth, 0), known, max(0.6, 0.45 * cell_pixels))
     down, right = np.gradient(smooth)
-    facing = -(down + right)  # lit from the north-west
+    facing = np.negative(down + right)  # lit from the north-west
     steep = np.percentile(np.abs(facing[known][::7]), 90) if known.any() else 0.0
     light = 1 + SHADE * np.tanh(facing / max(float(steep), 1e-3))
     palette = ramp_colours(DEPTH_RAMP, np.linspace(0, 1, 256)).astype(np.float32)

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 SYSTEMS = {"array": "array_cables", "export": "export_cables"}
 HEADLINES = {
+    "cheapest": "Cheapest design",
     "investment": "Total investment",
     "array.capex": "Array capex",
     "array.length_m": "Array length",
@@ -59,15 +60,16 @@ def headlines(design: Design) -> list[tuple[str, str]]:
     """The few figures that a reader looks for first, as labels and text."""
     currency = design.settings.economics.currency
     figures = dict(flatten(plain(design.summary)))
-    if figures.get("array.capex") and figures.get("export.investment"):
-        figures["investment"] = figures["array.capex"] + figures["export.investment"]
+    if figures.get("export.investment"):
+        figures["investment"] = (figures.get("array.capex") or 0) + figures["export.investment"]
     found = []
     if (turbines := design.site.turbines) is not None:
         power = format_value("power_mw", float(turbines["power_mw"].sum()))
         found.append((f"{len(turbines)} turbine{'s' * (len(turbines) != 1)}", power))
     for key, label in HEADLINES.items():
         if figures.get(key) is not None:
-            found.append((label, format_value(key.rpartition(".")[2], figures[key], currency)))
+            text = format_value(key.rpartition(".")[2], figures[key], currency)
+            found.append((label, split_unit(text)[0] if key == "cheapest" else text))
     return found
 
 

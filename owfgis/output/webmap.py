@@ -40,7 +40,7 @@ class _Drawing(folium.MacroElement):
         super().__init__()
         self._parts = parts
 
-    def render(self, **kwargs: Any) -> None:
+    def render(self, **kwargs: Any) -> Any:
         for place, text in self._parts.items():
             getattr(self.get_root(), place).add_child(_Verbatim(text), name=self.get_name())
 

@@ -19,6 +19,7 @@ from owfgis.settings import Settings
 from owfgis.site.findings import Findings
 from owfgis.site.model import Site
 from owfgis.site.schema import KINDS
+from owfgis.site.vectors import _gdal_name
 from owfgis.version import FORMAT_VERSION
 
 Record = Mapping[str, str]  # the table ``run``
@@ -91,10 +92,11 @@ def _rebuild(path: Path, record: Record, bathymetry: str | Path | None) -> Desig
 
 
 def _read_frames(path: Path, names: list[str], findings: Findings) -> dict[str, pd.DataFrame]:
-    present = set(pyogrio.list_layers(path)[:, 0])
+    source = _gdal_name(path)
+    present = set(pyogrio.list_layers(source)[:, 0])
     for name in sorted(set(names) - present):
         findings.warnings.append(f"The layer {name} has been removed from {path.name}.")
-    return {name: pyogrio.read_dataframe(path, layer=name) for name in names if name in present}
+    return {name: pyogrio.read_dataframe(source, layer=name) for name in names if name in present}
 
 
 def _site(record: Record, layers: Mapping[str, GeoDataFrame]) -> Site:

@@ -39,7 +39,7 @@ def test_alternatives_stand_side_by_side_and_nothing_is_dropped():
     top, both, *rest = summary_blocks(summary, "EUR")
     assert top.rows == [["Best", "ring"]]
     assert both.header == ["", "Branched", "Ring"]
-    assert both.rows[1] == ["Total", "3.00 M EUR", "2.50 M EUR"]
+    assert both.rows[1] == ["Total (EUR)", "3.00 M", "2.50 M"]
     assert {block.title: block.rows for block in rest} == {
         "Branched: Links": [["x_m", "5 MW"]],
         "Wind": [["Mean", "9.5 m/s"]],

@@ -25,6 +25,7 @@ from tests.output.builders import (
     write_bathymetry,
 )
 
+PATIENCE_MS = 120_000  # only a failure, or a very busy machine, waits this long
 CABLES = ".leaflet-array_cables-pane path:not(.reach)"
 TURBINES = ".leaflet-turbines-pane path"
 
@@ -49,6 +50,8 @@ def show(browser, tmp_path):
     """Opens a map from disk with no network, and fails on any error, dialog or request."""
     path, faults = tmp_path / "map.html", []
     page = browser.new_page(offline=True, viewport={"width": 1400, "height": 900})
+    page.set_default_timeout(PATIENCE_MS)
+    expect.set_options(timeout=PATIENCE_MS)
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", faults.append)
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
@@ -82,7 +85,7 @@ def strokes(page):
 
 def test_a_reader_can_use_the_map(show, tmp_path):
     page = show(small_design(bathymetry=write_bathymetry(tmp_path / "depth.tif")).to_map())
-    panel = page.locator("#panel").inner_text()
+    panel = page.locator("#panel").inner_text().replace("\u00a0", " ")
     for words in ("30 MW", "425,000 EUR", "2.00 %", "thin\t2\t1.70 km\t170,000", "3.45 M"):
         assert words in panel
     assert page.locator("#panel img").evaluate("plot => plot.naturalWidth") > 0

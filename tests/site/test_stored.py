@@ -11,7 +11,7 @@ from geopandas.testing import assert_geodataframe_equal
 from owfgis import InputError, read_design
 from tests.output.builders import ORIGIN, hostile_design, small_design, write_bathymetry
 
-# Written by "owfgis plan" for a synthetic site. It must always open: never write it again.
+# Written by owfgis.plan for a synthetic site. It must always open: never write it again.
 VERSION_1 = Path(__file__).parents[1] / "data" / "design_format_1.gpkg"
 
 
@@ -25,7 +25,7 @@ def edited(tmp_path, sql, *values):
 def test_a_design_comes_back_as_it_was_written(tmp_path):
     design = hostile_design()
     design = replace(design, settings=design.settings.changed(seed=7), interrupted=True)
-    stored = read_design(design.to_geopackage(tmp_path / "a #1?.gpkg"))
+    stored = read_design(design.to_geopackage(tmp_path / "!Projects" / "Ø #1;.gpkg"))
     for name in ("study", "summary", "settings", "plots", "interrupted", "warnings"):
         assert getattr(stored, name) == getattr(design, name)
     assert set(design.notes) <= set(stored.notes)

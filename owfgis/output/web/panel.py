@@ -13,10 +13,13 @@ from owfgis.output.text import markup
 from owfgis.output.web.layers import data_uri
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
+
     from owfgis.design import Design, Plot
     from owfgis.output.scene import Scene
 
 MOST_ROWS = 60
+MOST_EQUIPMENT = 8  # more items than this are one row of the bill
 
 
 def panel_html(design: Design, scene: Scene) -> str:
@@ -39,7 +42,8 @@ def panel_html(design: Design, scene: Scene) -> str:
         _section("Notes", _list(notes), unfolded=False),
         _section("Basis", _basis(design), unfolded=False),
     )
-    return f'<aside id="panel">{"".join(parts)}</aside>'
+    width = "wide" if any(len(block.header) > 3 for block in comparisons) else ""
+    return f'<aside id="panel" class="{width}">{"".join(parts)}</aside>'
 
 
 def _section(title: str, body: str, *, unfolded: bool = True, kind: str = "") -> str:
@@ -61,7 +65,7 @@ def _table(block: Block, kind: str = "") -> str:
     kinds = [' class="number"' if block.is_numeric(column) else "" for column in columns]
 
     def line(tag: str, cells: Iterable[str]) -> str:
-        pairs = zip(kinds, cells, strict=True)
+        pairs = zip(kinds, map(_unbroken, cells), strict=True)
         return f"<tr>{''.join(f'<{tag}{k}>{markup(cell)}</{tag}>' for k, cell in pairs)}</tr>"
 
     title = f"<h2>{markup(block.title)}</h2>" if block.title else ""
@@ -72,11 +76,21 @@ def _table(block: Block, kind: str = "") -> str:
     return f'{title}<div class="scroll"><table class="{kind}">{head}{body}</table></div>{rest}'
 
 
+def _unbroken(cell: str) -> str:
+    """Keep a short figure on one line with its unit."""
+    return (
+        cell.replace(" ", "\u00a0") if len(cell) < 16 and cell.lstrip("-")[:1].isdigit() else cell
+    )
+
+
 def _bill(design: Design) -> str:
     bill = bill_of_materials(design)
     if bill.empty:
         return ""
-    total = {"item": "Total", **bill[["cable_length_m", "capex"]].sum(min_count=1)}
+    lines, equipment = bill.to_dict("records"), bill[bill.system == "equipment"]
+    if len(equipment) > MOST_EQUIPMENT:
+        lines = bill.drop(equipment.index).to_dict("records")
+        lines.append({"item": "Platforms and other equipment", **_sums(equipment)})
     rows = [
         [
             format_value("item", row["item"]),
@@ -84,13 +98,17 @@ def _bill(design: Design) -> str:
             format_value("length_km", row["cable_length_m"] / 1000),
             format_value("", row["capex"]),
         ]
-        for row in (*bill.to_dict("records"), total)
+        for row in (*lines, {"item": "Total", **_sums(bill)})
     ]
     header = ["Item", "No.", "Cable", design.settings.economics.currency]
     given = {"array": design.settings.array.cables, "export": design.settings.export.cables}
     built_in = " and ".join(name for name in given if not given[name] and name in set(bill.system))
     caution = f"<p>The {built_in} prices are indicative, not quotations.</p>" if built_in else ""
     return _table(Block("", rows, header), "grid totalled") + caution
+
+
+def _sums(bill: DataFrame) -> dict[str, float]:
+    return bill[["cable_length_m", "capex"]].sum(min_count=1).to_dict()
 
 
 def _basis(design: Design) -> str:
