@@ -125,7 +125,7 @@ def search_failure(
     wrong = " and ".join(text for name, text in meanings.items() if faults[name]) or "was cut short"
     if proven:
         return InfeasibleError(
-            f"No design can meet all the constraints together. The last try {wrong}. Ease those limits."
+            f"No design meets all constraints together. The last try {wrong}. Ease those limits."
         )
     effort = "run without --quick" if quick else "raise --time-limit"
     return InfeasibleError(

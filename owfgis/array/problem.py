@@ -124,6 +124,11 @@ class Problem:
         whole = np.floor((np.asarray(capacity_mw) + TOLERANCE_MW / 2) / self.step_mw)
         return np.minimum(whole, self.units.sum()).astype(np.int32)
 
+    @property
+    def fewest_groups(self) -> int:
+        most = self.rules.group_capacity(int(self.steps(self.tariff.capacity_mw)))
+        return math.ceil(self.units.sum() / most)
+
     @cached_property
     def costs(self) -> Floats:
         """The objective of each link (rows) at each load in steps; infinite if it is too much."""

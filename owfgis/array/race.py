@@ -12,19 +12,21 @@ from owfgis.array.search.searcher import Cooling, Searcher
 from owfgis.progress import Deadline
 from owfgis.solver.client import Solver
 
-FRESH = Cooling(moves_per_turbine=4000, hot=0.25, cold=0.04)
+FRESH = Cooling(moves_per_turbine=4000, hot=0.3, cold=0.05)
 REGIONAL = Cooling(moves_per_turbine=4000, hot=0.25, cold=0.04)
 POLISH = Cooling(moves_per_turbine=1000, hot=0.05, cold=0.01)
 REPAIR = Cooling(moves_per_turbine=4000, hot=0.2, cold=0.05, faultless=0.9)
 REGION_GROUPS = (3, 6)  # the fewest and the most
-FRESH_PER_CYCLE = 4
-SWEEPS_PER_CYCLE = 4.0  # how often regions cover the farm between two recombinations
+FRESH_PER_CYCLE = 8
+LEAN_SHARE = 0.35  # of fresh searches, held to fewer groups than the best, which is hard to reach
+SWEEPS_PER_CYCLE = 2.0  # how often regions cover the farm between two recombinations
 MAX_FRESH_TURBINES = 300  # a larger farm is only improved region by region
-QUICK_SWEEPS = 2.5
+QUICK_SWEEPS = 2.0
 QUICK_REPAIRS = 12
 BOUND_SHARE = 0.6  # of the time of one core
 EXACT_SHARE = 0.15
 RECOMBINE_SHARE, RECOMBINE_S = 0.1, 3.0  # whichever is longer
+COLUMNS = (300, 10_000)  # groups given to CBC: more while it finishes in time, else fewer
 MAX_EXACT_ARCS = 3000
 CONFIRMATIONS = 25  # fresh searches that must find the best design before it is taken as final
 
@@ -45,6 +47,7 @@ class Race:
         self.best: Layout | None = None
         self.bound: float | None = None
         self.crashes: set[str] = set()
+        self._columns = 4 * COLUMNS[0]
         self._time_s = deadline.left
         self._confirmations, self._bounded = 0, False
         self._lock, self._recombining = threading.Lock(), threading.Lock()
@@ -61,10 +64,7 @@ class Race:
 
     def quick(self, effort: float, searcher: Searcher) -> None:
         """A fixed amount of work, in which no thread looks at another."""
-        best = self._first(searcher, QUICK_REPAIRS)
-        for _ in range(searcher.regions_in(effort * QUICK_SWEEPS, REGION_GROUPS) if best else 0):
-            if best and not self.deadline.passed:
-                best = _cheapest(best, self._regional(searcher, best))
+        best = self._refine(searcher, self._first(searcher, QUICK_REPAIRS), effort * QUICK_SWEEPS)
         with self._lock:
             self.best = _cheapest(self.best, best)
 
@@ -103,8 +103,10 @@ class Race:
         return searcher.best
 
     def _fresh(self, searcher: Searcher) -> Layout | None:
-        searcher.load(None)
-        searcher.cool(FRESH, self.deadline)
+        groups = len(np.unique(self.problem.roots(self.best))) if self.best else 0
+        lean = groups > 0 and searcher.random.random() < LEAN_SHARE
+        searcher.load(None, max(groups - 1, self.problem.fewest_groups) if lean else None)
+        searcher.cool(FRESH.varied(searcher.random), self.deadline)
         for _ in range(2 if self.best else QUICK_REPAIRS):
             if searcher.best is None:
                 searcher.cool(REPAIR, self.deadline, searcher.faulty_region(REGION_GROUPS[1]))
@@ -113,8 +115,14 @@ class Race:
     def _regional(self, searcher: Searcher, layout: Layout) -> Layout | None:
         searcher.load(layout)
         groups = int(searcher.random.integers(*REGION_GROUPS, endpoint=True))
-        searcher.cool(REGIONAL, self.deadline, searcher.region(groups))
+        searcher.cool(REGIONAL.varied(searcher.random), self.deadline, searcher.region(groups))
         return searcher.best
+
+    def _refine(self, searcher: Searcher, layout: Layout | None, sweeps: float) -> Layout | None:
+        for _ in range(searcher.regions_in(sweeps, REGION_GROUPS)):
+            if layout and not self.deadline.passed:
+                layout = _cheapest(layout, self._regional(searcher, layout))
+        return layout
 
     def _explore(self, searcher: Searcher) -> None:
         small = self.problem.turbines <= MAX_FRESH_TURBINES
@@ -141,11 +149,14 @@ class Race:
         try:
             partition = Partition(self.problem, [each.pool for each in self.searchers])
             budget = self.deadline.within(max(RECOMBINE_S, RECOMBINE_SHARE * self._time_s))
-            for layout in partition.solve(self.ceiling, solver, budget):
+            for layout in partition.solve(self.ceiling, self._columns, solver, budget):
                 self._polish(searcher, layout)
                 if self.ceiling <= layout.cost * (1 + 1e-4):
                     break
             self.crashes.add(partition.crash)
+            self._columns = int(
+                np.clip(self._columns * (1.5 if partition.solved else 0.5), *COLUMNS)
+            )
         finally:
             self._recombining.release()
 

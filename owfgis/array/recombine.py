@@ -15,7 +15,6 @@ from owfgis.solver.client import Solver
 from owfgis.solver.program import Builder, Program, Sense
 
 LP_COLUMNS = 1500  # to begin with, and then added in each round
-MIP_COLUMNS = 2500
 MAX_ROUNDS = 4
 
 
@@ -23,7 +22,7 @@ class Partition:
     """The set-partitioning problem over some pools."""
 
     def __init__(self, problem: Problem, pools: Sequence[Pool]) -> None:
-        self.problem, self.crash = problem, ""
+        self.problem, self.crash, self.solved = problem, "", False
         used = [np.flatnonzero(np.isfinite(pool.context)) for pool in pools]
         parts = [[part[rows] for part in pool] for pool, rows in zip(pools, used, strict=True)]
         every = Pool(*map(np.concatenate, zip(*parts, strict=True)))
@@ -33,14 +32,17 @@ class Partition:
         self.scale = float(self.pool.costs.mean()) if len(distinct) else 1.0
         self.matrix, self.senses, self.limits = self._rows()
 
-    def solve(self, ceiling: float, solver: Solver, deadline: Deadline) -> Iterator[Layout]:
+    def solve(
+        self, ceiling: float, most: int, solver: Solver, deadline: Deadline
+    ) -> Iterator[Layout]:
         """Yield networks cheaper than the ceiling. Each after the first avoids earlier clashes."""
-        columns = self._promising(ceiling, solver, deadline)
+        columns = self._promising(ceiling, solver, deadline)[:most]
         builder = self._builder(columns, integer=True)
         cutoff = None if ceiling == math.inf else ceiling / self.scale * (1 - 1e-6)
         for _ in range(MAX_ROUNDS if len(columns) else 0):
             found = solver.solve(builder.build(), deadline, cutoff=cutoff, gap=1e-5)
             self.crash = found.crash
+            self.solved |= found.status in ("optimal", "infeasible")
             if found.values is None:
                 return
             chosen = columns[found.values > 0.5]
@@ -62,8 +64,7 @@ class Partition:
         )
         station = problem.links.ends[pool.links[:, 0], 1] - count
         load = problem.power_mw @ cover
-        most = rules.group_capacity(problem.steps(problem.tariff.capacity_mw).item())
-        extra = [(-np.ones(groups), -math.ceil(problem.units.sum() / most))]
+        extra = [(-np.ones(groups), -problem.fewest_groups)]
         if rules.balanced:
             allowed = rules.most_groups(problem.power_mw, problem.tariff.capacity_mw)
             extra.append((np.ones(groups), allowed))
@@ -106,7 +107,6 @@ class Partition:
             best = reduced.argsort(kind="stable")
             missing = np.setdiff1d(best[:LP_COLUMNS][reduced[best[:LP_COLUMNS]] < -1e-6], columns)
             if not len(missing):
-                best = best[:MIP_COLUMNS]
                 return best[reduced[best] < ceiling / self.scale - found.objective]
             more = self._linear(missing, len(columns))
             found = solver.extend(more, deadline, drop_rows=nothing, drop_columns=nothing)

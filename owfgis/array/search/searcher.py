@@ -3,7 +3,7 @@
 import itertools
 import math
 from copy import deepcopy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import networkx as nx
@@ -34,6 +34,11 @@ class Cooling:
     faultless: float = 0.5
     rate: float = 0.02
     harvest_below: float = 0.15
+
+    def varied(self, random: np.random.Generator) -> "Cooling":
+        """A cooler and more or less strict run. No one setting suits every farm."""
+        hot, cold = self.hot / 3 ** random.random() ** 2, self.cold / 8 ** random.random()
+        return replace(self, hot=hot, cold=cold, faultless=random.uniform(0.1, 0.8))
 
 
 def build_net(problem: Problem) -> Net:
@@ -110,8 +115,10 @@ class Searcher:
         self._search = Search(net, self.state, deepcopy(pricing), self.pool, self._best)
         self.state.scores[WEIGHT] = (0, net.scale / problem.units.mean(), net.scale, net.scale)
 
-    def load(self, layout: Layout | None) -> None:
-        """Start from as much of a layout as can be laid, or from a star."""
+    def load(self, layout: Layout | None, most_groups: int | None = None) -> None:
+        """Start from as much of a layout as can be laid, or from a star. The limit is extra."""
+        limit = min(self.net.most_groups, most_groups or self.net.turbines)
+        self._search = self._search._replace(net=self.net._replace(most_groups=limit))
         self._reset()
         net, order = self.net, np.empty(0, np.int64)
         wanted = np.full(len(self._best), -1, np.int32)
@@ -195,7 +202,7 @@ class Searcher:
 
     def _reset(self) -> None:
         """Give every turbine a ghost feeder to its nearest substation."""
-        net, state, units = self.net, self.state, self.problem.units
+        net, state, units = self._search.net, self.state, self.problem.units
         slots, count = state.slots, net.turbines
         slots[:] = 0
         for name in ("parent", "link", "first_child", "sibling"):
