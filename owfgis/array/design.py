@@ -129,7 +129,8 @@ def solve_array(
     problem = with_allowed_sizes(problem, settings, deadline, progress)
     outcome = optimise(problem, solver, deadline, progress, bounded=whole, **how)
     if outcome.layout is None:
-        raise feasibility.search_failure(outcome.faults, quick=solver.quick)
+        proven = outcome.bound == np.inf
+        raise feasibility.search_failure(outcome.faults, quick=solver.quick, proven=proven)
     return describe(site, problem, outcome.layout, outcome.bound)
 
 
