@@ -156,7 +156,7 @@ def describe(
 ) -> ArrayDesign:
     """The layer and the figures of a layout. ``cables`` replaces its cheapest schedule."""
     cables = schedule(problem, layout) if cables is None else cables
-    cables = Schedule(*(column[np.lexsort((-cables.load_mw, cables.group))] for column in cables))
+    cables = cables.take(np.lexsort((-cables.load_mw, cables.group)))
     tariff, lay, ids = problem.tariff, problem.links.lay.take(cables.link), np.array(node_ids(site))
     lines = problem.links.lines[cables.link]
     frame = GeoDataFrame(
