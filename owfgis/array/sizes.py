@@ -30,7 +30,8 @@ def limit_sizes(
     held = np.floor(capacity / problem.step_mw + 1e-9)
     quick = settings.model_copy(update={"quick": True})
     best, rows = np.inf, {int(capacity.argmax()), *locked}
-    for top in np.unique(held[capacity >= least])[::-1][:LARGEST_TRIED]:
+    tried = 1 if problem.rules.balanced else LARGEST_TRIED  # balance asks for the fewest feeders
+    for top in np.unique(held[capacity >= least])[::-1][:tried]:
         if progress.interrupted or (best < np.inf and deadline.passed and not settings.quick):
             break
         allowed = np.flatnonzero(held <= top).tolist()

@@ -1,9 +1,9 @@
 """The ``[array]`` section."""
 
 from pathlib import Path
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from owfgis.settings.section import Section
 
@@ -53,6 +53,12 @@ class ArraySettings(Section):
     """Cables that end at one structure need no separation within this distance of it."""
     slack_percent: float = Field(default=0.0, ge=0, le=100)
     """Cable added to the length along the seabed."""
+
+    @model_validator(mode="after")
+    def _room_to_converge(self) -> Self:
+        if self.approach_m < 2 * self.spacing_m:
+            raise ValueError("approach_m must be at least twice separation_m; raise it")
+        return self
 
     @property
     def spacing_m(self) -> float:

@@ -1,0 +1,27 @@
+import pytest
+
+from owfgis import InputError
+from owfgis.settings import Settings
+
+
+def test_changes_build_on_each_other_by_section_or_dotted_key():
+    first = Settings().changed({"array": {"clearance_m": 5}, "solver.seed": 3})
+    second = first.changed({"array.balanced": True}, topology="ring", seed=None)
+    assert (second.array.clearance_m, second.array.balanced) == (5, True)
+    assert (second.array.topology, second.solver.seed) == ("ring", 3)
+
+
+def test_all_problems_are_reported_with_the_file_and_the_nearest_key():
+    changes = {"array.topolgy": "ring", "solver.time_limit_s": -1, "max_feeders": 4, "wind": 3}
+    with pytest.raises(InputError) as raised:
+        Settings().changed(changes, file="farm.toml")
+    text = str(raised.value)
+    assert text.count("farm.toml") == 4
+    assert "Did you mean topology?" in text
+    assert "Did you mean array.max_feeders?" in text
+    assert "solver.time_limit_s cannot be -1" in text
+
+
+def test_a_separation_that_cannot_converge_is_refused():
+    with pytest.raises(InputError, match="approach_m must be at least twice"):
+        Settings().changed({"array.separation_m": 300})
