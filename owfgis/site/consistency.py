@@ -44,7 +44,7 @@ def check_consistency(layers: Layers, findings: Findings) -> None:
     """Add every clash between the layers to ``findings``."""
     for check in (_shared_spots, _strays, _outside_boundary, _in_exclusions, _on_land):
         findings.problems += first_of(list(check(layers)), _MAX_OF_A_KIND)
-    findings.warnings += [*_crowding(layers), *_idle_layers(layers)]
+    findings.warnings += [*cut_off_parts(layers), *_crowding(layers), *_idle_layers(layers)]
 
 
 def _problem(layers: Layers, name: str, row: int, message: str, fix: str) -> Problem:
@@ -123,6 +123,21 @@ def _on_land(layers: Layers) -> Iterator[Problem]:
     for place in np.unique(places):
         fix = "Check its position, and that the land layer holds land and not sea."
         yield _problem(layers, *rows[place], "It is on land.", fix)
+
+
+def cut_off_parts(layers: Layers) -> Iterator[str]:
+    """Each separate part of the boundary that has turbines but no substation."""
+    if not {"boundary", *_STRUCTURES} <= set(layers):
+        return
+    turbines, stations = layers["turbines"], layers["substations"]
+    parts = shapely.get_parts(shapely.union_all(layers["boundary"].geometry.array))
+    for part in parts if len(parts) > 1 else ():
+        inside = turbines["id"][turbines.dwithin(part, _EDGE_M)]
+        if len(inside) and not stations.dwithin(part, _EDGE_M).any():
+            yield (
+                f"The boundary has {len(parts)} separate parts, and the one with {some(inside)} "
+                "has no substation. Join the parts by a corridor, or leave the boundary out."
+            )
 
 
 def _crowding(layers: Layers) -> Iterator[str]:

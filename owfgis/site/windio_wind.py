@@ -91,7 +91,7 @@ def _at_hub(resource: Part, key: str, hub: Part) -> tuple[Floats, list[str]]:
         axis = dimensions.index("height")
         heights = resource.get("height").numbers(values.shape[axis])
         nearest = np.abs(heights - (hub.number() if hub else heights.mean())).argmin()
-        values = values.take(nearest, axis)
+        values = np.asarray(values.take(nearest, axis))
         del dimensions[axis]
     return values, dimensions
 

@@ -21,6 +21,7 @@ from owfgis.equipment.plant import export_plant
 from owfgis.errors import InfeasibleError, Problem, did_you_mean
 from owfgis.routing.seabed import Seabed
 from owfgis.settings import Changes, Settings
+from owfgis.site.consistency import cut_off_parts
 from owfgis.site.findings import Findings
 from owfgis.site.model import Site, assemble, required_layer
 from owfgis.site.read import read_inputs
@@ -102,7 +103,7 @@ def check(
         site=site,
         problems=tuple(dict.fromkeys(findings.problems)),
         conflicts=tuple(conflicts),
-        warnings=tuple(dict.fromkeys(findings.warnings)),
+        warnings=tuple(text for text in dict.fromkeys(findings.warnings) if text not in conflicts),
         notes=tuple(dict.fromkeys(findings.notes)),
         sources=findings.sources,
     )
@@ -149,16 +150,20 @@ def _conflicts(site: Site, turbines: GeoDataFrame, catalogue: Catalogue) -> Iter
     )
     power_mw, ids = turbines["power_mw"].to_numpy(), list(turbines["id"])
     yield from count_conflicts(power_mw, catalogue[-1], rules, ids)
+    yield from cut_off_parts(_layers(site))
     try:
         Seabed(site, site.settings, kind="array", cable=catalogue[-1]).require_open_structures()
     except InfeasibleError as error:
         yield str(error)
 
 
+def _layers(site: Site) -> dict[str, GeoDataFrame]:
+    return {name: layer for name in KINDS if (layer := getattr(site, name)) is not None}
+
+
 def _describe(site: Site) -> dict[str, Any]:
-    layers = {name: getattr(site, name) for name in KINDS}
     figures: dict[str, Any] = {"name": site.name, "crs": site.crs.name}
-    figures |= {name: len(layer) for name, layer in layers.items() if layer is not None}
+    figures |= {name: len(layer) for name, layer in _layers(site).items()}
     if site.turbines is not None:
         figures["power_mw"] = float(site.turbines["power_mw"].sum())
     if site.turbines is not None and site.bathymetry is not None:

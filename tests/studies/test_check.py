@@ -3,10 +3,11 @@ import json
 import pyogrio
 import pytest
 from click.testing import CliRunner
+from shapely import Point, box
 
 import owfgis
 from owfgis.cli import main
-from tests.site.builders import write
+from tests.site.builders import layer, turbines, write
 
 LAYOUT = "id,lon,lat,mw\nA,3.00,54,10\nB,3.01,54,10\nC,3.02,54,10\nOSS,3.01,54.01,\n"
 
@@ -28,8 +29,8 @@ def test_problems_of_all_files_are_listed_and_mapped(tmp_path):
     wind = f"wind.speed_series={tmp_path / 'wind.csv'}"
     result = run(layout, "--cables", cables, "--set", wind, "--json", "-o", tmp_path / "p.gpkg")
     assert result.exit_code == 2 and len(json.loads(result.stdout)["problems"]) == 4
-    layer = pyogrio.read_dataframe(tmp_path / "p.gpkg", layer="problems", where="kind = 'problem'")
-    assert sorted(layer.geometry.dropna().x) == pytest.approx([3.02, 3.03])
+    found = pyogrio.read_dataframe(tmp_path / "p.gpkg", layer="problems", where="kind = 'problem'")
+    assert sorted(found.geometry.dropna().x) == pytest.approx([3.02, 3.03])
 
 
 def test_limits_that_leave_no_design(tmp_path):
@@ -45,3 +46,16 @@ def test_check_never_raises_on_bad_input(tmp_path):
     links = {"array.required_links": [["A", "OS"]]}
     report = owfgis.check(write(tmp_path / "t.csv", LAYOUT), settings=links)
     assert not report.ok and "Did you mean OSS?" in str(report.problems[0])
+
+
+def test_a_part_of_the_boundary_without_a_substation(tmp_path):
+    path = tmp_path / "site.gpkg"
+    turbines().to_file(path, layer="turbines")
+    layer([Point(494500, 5718500)]).to_file(path, layer="substations")
+    parts = [
+        box(west, 5717000, east, 5719000) for west, east in ((493e3, 495.2e3), (495.8e3, 497e3))
+    ]
+    layer(parts).to_file(path, layer="boundary")
+    (conflict,) = owfgis.check(path).conflicts
+    assert "the one with A3 has no substation" in conflict
+    assert owfgis.read_site(path).warnings == (conflict,)
