@@ -5,11 +5,12 @@ from typing import Any
 
 from geopandas import GeoDataFrame
 
-from owfgis.array.design import ArrayDesign, solve_array
+from owfgis.array.design import ArrayDesign, describe, solve_array
 from owfgis.array.problem import Problem
 from owfgis.design import Plot
 from owfgis.errors import InfeasibleError
 from owfgis.progress import Deadline
+from owfgis.reliability.assess import certain_cost
 from owfgis.reliability.break_even import SEARCHED_KM_YEARS, Sensitivity, difference_percent
 from owfgis.reliability.design import Assessed, Designer
 from owfgis.reliability.pricing import ring_pricing
@@ -82,6 +83,8 @@ def compare_designs(
         raise InfeasibleError(f"A branched array was found, but no rings. {error}") from None
     stage = "Designing the branched array for failures"
     reliable = design(trees, RELIABLE_SHARE, stage=stage, start=branched.array.layout)
+    if certain_cost(reliable.array.summary) < certain_cost(branched.array.summary) - 0.01:
+        branched = _as_deterministic(designer, reliable.array, branched.array.summary["bound"])
     if branched.total < reliable.total:
         reliable = replace(branched, bound=reliable.bound)
     sensitivity = Sensitivity(branched, ring)
@@ -94,6 +97,12 @@ def compare_designs(
     branched.assessment.warn(progress)
     designs = {"branched": branched, "ring": sensitivity.ring, "reliable_branched": reliable}
     return Comparison(designs, even, sensitivity.plot(reliable))
+
+
+def _as_deterministic(designer: Designer, tree: ArrayDesign, bound: float | None) -> Assessed:
+    """A tree from the search with failures, which proved to be the cheapest without them too."""
+    plain = replace(tree.problem, tariff=replace(tree.problem.tariff, surcharge=None))
+    return designer.assessed(describe(designer.site, plain, tree.layout, bound))
 
 
 def _redesign(designer: Designer, sensitivity: Sensitivity, deadline: Deadline) -> None:

@@ -114,7 +114,7 @@ def with_failure_floor(problem: Problem, failures: Failures) -> Problem:
     """
     largest_mw, power_mw = problem.tariff.capacity_mw, problem.power_mw
     half_mw = problem.step_mw * problem.steps(largest_mw).item()
-    rings = np.minimum(problem.rules.max_feeders // 2, len(power_mw)).sum()
+    rings = (np.minimum(problem.rules.max_feeders, len(power_mw)) // 2).sum()
     ring_mw = max(power_mw.sum() - (rings - 1) * 2 * half_mw, 0.0)
 
     def floor(lay: Lay, load_mw: Floats | float, feeder: Bools) -> Floats:

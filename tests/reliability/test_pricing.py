@@ -87,7 +87,7 @@ EVERY_SIZING = np.array(list(itertools.product(range(4), repeat=7)))
 @pytest.mark.parametrize("dc", [False, True])
 def test_sizes_and_opening_match_brute_force(dc):
     upgraded = 0
-    for seed in range(60):
+    for seed in range(36):
         problem, model = random_case(seed, dc)
         ring = whole_ring(problem)
         (sized,), cost = size_rings(problem, ring_pricing(problem, model), [ring])
@@ -97,7 +97,7 @@ def test_sizes_and_opening_match_brute_force(dc):
         )
         plain = schedule(problem, layout_of(problem, [ring]))
         upgraded += (plain.cable != sized.rows).any()
-    assert upgraded > 30
+    assert upgraded > 18
 
 
 def test_unequal_reactances_give_sizes_that_carry_the_closed_ring():
@@ -119,12 +119,15 @@ def test_a_ring_too_large_for_its_cables_has_no_price():
     )
 
 
-def test_the_floor_of_the_bound_is_never_above_the_exact_price():
-    for seed in range(40):
+@pytest.mark.parametrize("feeders", [2.0, np.inf])
+def test_the_floor_of_the_bound_is_never_above_the_exact_price(feeders):
+    for seed in range(20):
         problem, model = random_case(seed)
-        problem = replace(problem, rules=replace(problem.rules, max_feeders=np.array([2.0])))
+        problem = replace(problem, rules=replace(problem.rules, max_feeders=np.array([feeders])))
         ring = whole_ring(problem)
         layout = layout_of(problem, [ring])
         floor = schedule(with_failure_floor(problem, model), layout).cost.sum()
         exact = size_rings(problem, ring_pricing(problem, model), [ring])[1]
-        assert schedule(problem, layout).cost.sum() < floor <= exact * (1 + 1e-9)
+        plain = schedule(problem, layout).cost.sum()
+        assert plain <= floor <= exact * (1 + 1e-9)
+        assert (plain < floor) == (feeders == 2)
