@@ -19,7 +19,7 @@ from owfgis.settings import Settings
 from owfgis.site.findings import Findings
 from owfgis.site.model import Site
 from owfgis.site.schema import KINDS
-from owfgis.site.vectors import _gdal_name
+from owfgis.site.vectors import gdal_name
 from owfgis.version import FORMAT_VERSION
 
 Record = Mapping[str, str]  # the table ``run``
@@ -92,7 +92,7 @@ def _rebuild(path: Path, record: Record, bathymetry: str | Path | None) -> Desig
 
 
 def _read_frames(path: Path, names: list[str], findings: Findings) -> dict[str, pd.DataFrame]:
-    source = _gdal_name(path)
+    source = gdal_name(path)
     present = set(pyogrio.list_layers(source)[:, 0])
     for name in sorted(set(names) - present):
         findings.warnings.append(f"The layer {name} has been removed from {path.name}.")

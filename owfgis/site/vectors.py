@@ -128,7 +128,7 @@ def _read(path: Path, stored: StoredLayer, where: str | None, encoding: str | No
 def _datasets(path: Path) -> list[str]:
     suffix = path.suffix.lower()
     if suffix == ".gdb" and path.is_dir():
-        return [_gdal_name(path)]
+        return [gdal_name(path)]
     check_file(path, MAX_VECTOR_MB)
     if suffix == ".zip":
         return [f"/vsizip/{{{path.absolute()}}}/{name}" for name in _zipped(path)]
@@ -139,10 +139,10 @@ def _datasets(path: Path) -> list[str]:
     elif suffix not in _VECTOR_SUFFIXES:
         message = f"Layers cannot be read from a {suffix or 'nameless'} file."
         raise InputError(Problem(message, f"Use {_FORMATS}.", str(path)))
-    return [_gdal_name(path)]
+    return [gdal_name(path)]
 
 
-def _gdal_name(path: Path) -> str:
+def gdal_name(path: Path) -> str:
     """pyogrio cuts a POSIX path at "!" or ";" as if it were a URL, unless it is a /vsi one."""
     name = str(path.absolute())
     is_cut = name.startswith("/") and ("!" in name or ";" in path.name)

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 _CURRENCY = re.compile(r"(?<![a-z])([km]?)(?:eur(?:os?)?|usd|gbp|dkk|nok|sek|pln)(?![a-z])")
 _SPELLINGS = str.maketrans({"ω": "ohm", "μ": "u", "%": " percent ", "#": " no "})
@@ -37,17 +37,19 @@ class Column:
     units: Mapping[str, float] = field(default_factory=dict)
     small: bool = False
 
-    @property
+    @cached_property
     def _stems(self) -> list[str]:
         return [plain(name) for name in (self.name, *self.aliases)]
 
+    @cached_property
+    def _ranks(self) -> dict[str, int]:
+        names = [stem + plain(unit) for stem in self._stems for unit in (*self.units, "")]
+        return {name: rank for rank, name in enumerate(dict.fromkeys([self._stems[0], *names]))}
+
     def matches(self, headings: Iterable[object]) -> list[str]:
         """The headings that may be this column, the likeliest first."""
-        wanted = [plain(self.name)]
-        for alias in self._stems:
-            wanted += [alias + plain(unit) for unit in (*self.units, "")]
-        found = [str(heading) for heading in headings if plain(heading) in wanted]
-        return sorted(found, key=lambda name: (wanted.index(plain(name)), name != self.name))
+        found = [str(heading) for heading in headings if plain(heading) in self._ranks]
+        return sorted(found, key=lambda name: (self._ranks[plain(name)], name != self.name))
 
     def factor(self, heading: str) -> float | None:
         """The factor from the unit that a heading states to ours; None if it states none."""
