@@ -62,14 +62,15 @@ def colony_route(
     cells = doors.cells[(0, 1), doors.costs.argmin(axis=1)]
     best: Find | None = None
     idle, most_steps = 0, 2 * size
-    scented = np.empty(0, np.int64)
+    scented: Ints = np.empty(0, np.int64)
     for round_number in range(routing.ant_rounds):
         arrivals = []
         for ant in range(round_number * routing.ants, (round_number + 1) * routing.ants):
             way = 1 if ant % 2 else -1  # half of the ants walk the other way
             is_scout = best is None or ant % 4 < 2
             lure = _lure(terrain, ends[::way], random) if is_scout else ends[::way][0]
-            task = Errand(ant + 1, int(random.integers(2**31)), *cells[::way], *lure, most_steps)
+            (start, goal), own_seed = cells[::way], int(random.integers(2**31))
+            task = Errand(ant + 1, own_seed, start, goal, lure[0], lure[1], most_steps)
             length, steps = _walk(terrain, colony, task)
             if length:
                 most_steps = min(most_steps, PATIENCE * (steps + 10))

@@ -9,6 +9,7 @@ import numpy as np
 from owfgis.arrays import Floats
 
 ARC_STEP_DEG = 5.0
+SAME_POINT_M = 1e-3
 
 
 def turns(line: Floats) -> Floats:
@@ -54,7 +55,9 @@ def round_corners(line: Floats, radius_m: float) -> Floats:
         ahead = _unit(heading)
         inward = math.copysign(radius_m, turn) * np.array([-ahead[1], ahead[0]])
         start = here - ahead * radius_m * math.tan(abs(turn) / 2)
-        swept = np.linspace(0, abs(turn), math.ceil(math.degrees(abs(turn)) / ARC_STEP_DEG) + 1)
-        swept = swept[:, None]
+        halves = math.ceil(math.degrees(abs(turn)) / ARC_STEP_DEG / 2)  # keeps the arc's apex
+        swept = np.linspace(0, abs(turn), 2 * halves + 1)[:, None]
         pieces.append(start + np.sin(swept) * radius_m * ahead + (1 - np.cos(swept)) * inward)
-    return np.vstack([*pieces, line[-1:]])
+    points = np.vstack([*pieces, line[-1:]])
+    apart = np.hypot(*np.diff(points[:-1], axis=0).T) > SAME_POINT_M  # two arcs may meet
+    return points[np.r_[True, apart, True]]

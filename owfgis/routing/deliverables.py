@@ -56,6 +56,7 @@ def route_deliverables(
         layers["corridor"] = _corridors(seabed, cables, avoid)
     if seabed.site.bathymetry is None:
         return Deliverables(layers, {}, ())
+    _warn_of_gaps(seabed, profiles)
     tables = {"route_profile": _stacked(profiles, keys).drop(columns="seabed_m").round(4)}
     return Deliverables(layers, tables, _plots(profiles, keys) if seabed.kind == "export" else ())
 
@@ -144,6 +145,15 @@ def _profile(seabed: Seabed, line: shapely.LineString) -> pd.DataFrame:
     )
 
 
+def _warn_of_gaps(seabed: Seabed, profiles: list[pd.DataFrame]) -> None:
+    blind_km = sum(part["kp_km"].diff()[part["depth_m"].isna()].sum() for part in profiles)
+    if blind_km:
+        seabed.progress.warn(
+            f"{blind_km:.2f} km of {seabed.kind} cable lies where the bathymetry has no data. "
+            "routing.no_data and routing.no_data_factor can keep routes on the survey."
+        )
+
+
 def _positions(
     seabed: Seabed,
     line: shapely.LineString,
@@ -169,7 +179,7 @@ def _corridors(
 ) -> GeoDataFrame:
     links = cables[["from_id", "to_id", "geometry"]].drop_duplicates(["from_id", "to_id"])
     percent = seabed.routing.corridor_percent
-    areas = []
+    areas: list[shapely.Geometry] = []
     for line in links.geometry:
         seabed.progress.update("Finding the corridor", len(areas) / len(links))
         areas.append(seabed.corridor(line, avoid=avoid))

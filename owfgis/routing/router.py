@@ -9,19 +9,18 @@ import numpy as np
 import shapely
 
 from owfgis.arrays import Bools, Floats, Geometries
-from owfgis.routing import bends
 from owfgis.routing.ants import centres, colony_route
+from owfgis.routing.bends import round_corners
 from owfgis.routing.crossings import Assets, Crossings
 from owfgis.routing.dijkstra import Doors, Field, Moves, find_doors, moves_within, search, trace
+from owfgis.routing.finish import Finisher
 from owfgis.routing.grid import Grid
-from owfgis.routing.straighten import Rules, price, pull_taut, relax
+from owfgis.routing.straighten import Rules, pull_taut, relax
 from owfgis.routing.terrain import Terrain, build_terrain, line_costs
 from owfgis.settings.routing import RoutingSettings
 
 BEND_SHARE = 5e-5  # of a route's cost: what an alter-course must save
 LEAST_BEND_CELLS = 0.02
-DOG_LEG_SIZES = (1.05, 2.0, 4.0, 8.0, 16.0)  # of the least straight run
-FINISHING_ATTEMPTS = 3
 SKETCH_CELLS = 200_000
 REACHES = ((1_000_000, 3), (4_000_000, 2))  # up to so many cells, moves reach so far; then 1
 
@@ -57,7 +56,7 @@ class Router:
         self,
         start: Floats,
         ends: Floats,
-        hints: Callable[[Bools], Sequence[shapely.LineString | None]] | None = None,
+        hints: Callable[[Bools], Geometries] | None = None,
     ) -> Geometries:
         """The best line to each end, or None, from one search.
 
@@ -180,32 +179,14 @@ class Router:
             penalty=100 * (cost + self._step * (routing.min_leg_m + routing.turn_radius_m + 1)),
             min_sine=math.sin(math.radians(routing.min_crossing_angle_deg)) - 1e-7,
             straight_m=routing.crossing_straight_m,
+            min_leg_m=routing.min_leg_m,
+            radius_m=routing.turn_radius_m,
         )
-        strict = strict._replace(min_leg_m=routing.min_leg_m, radius_m=routing.turn_radius_m)
-        for _ in range(FINISHING_ATTEMPTS):
-            if self._assets:
-                line = self._square_up(line, strict)
-            line, cost = relax(self.terrain, strict, line)
-            if cost < strict.penalty / 2:
-                world, radius = self.grid.to_world(line), routing.turn_radius_m
-                return bends.round_corners(world, radius) if radius else world
-        return None
-
-    def _square_up(self, line: Floats, strict: Rules) -> Floats:
-        """Give each crossing that breaks a rule the smallest dog-leg that mends it."""
-        routing = self.routing
-        angle = math.radians(min(routing.min_crossing_angle_deg + 0.5, 90))
-        reach = max(routing.crossing_straight_m + routing.turn_radius_m / 2, routing.min_leg_m / 2)
-        found, least = self._crossings(line), price(self.terrain, strict, line)
-        for index in reversed(range(found.line.size)):  # later bends leave earlier KPs alone
-            crossing = line, found.along_m[index], -found.asset_heading[index]  # y points south
-            for size in DOG_LEG_SIZES:
-                if least < strict.penalty / 2:
-                    return line
-                for variant in bends.dog_legs(*crossing, angle, size * reach):
-                    if (cost := price(self.terrain, strict, variant)) < least:
-                        line, least = variant, cost
-        return line
+        crossings = self._crossings if self._assets else None
+        if (finished := Finisher(self.terrain, strict, crossings).finish(line)) is None:
+            return None
+        world, radius = self.grid.to_world(finished), routing.turn_radius_m
+        return round_corners(world, radius) if radius else world
 
     def _crossings(self, line: Floats) -> Crossings:
         assert self._assets is not None

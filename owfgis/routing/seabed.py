@@ -132,7 +132,8 @@ class Seabed:
         """What each line asks of a cable. ``rises`` says which of its ends are at structures."""
         lines = np.asarray(lines, object)
         length = shapely.length(lines)
-        along, laying, fixed, rise = length, length, np.zeros(len(lines)), np.zeros(len(lines))
+        fixed: Floats = np.zeros(len(lines))
+        along, laying, rise = length, length, np.zeros(len(lines))
         if self.cost_map is not None and len(lines):
             laying = line_costs(build_terrain(self.grid, self.cost_map.factor), self.grid, lines)
             laying = np.where(np.isnan(length), np.nan, laying)
@@ -230,7 +231,8 @@ class Seabed:
         assert self.cost_map is not None and self.cost_map.depth_m is not None
         depths = self.grid.sample(self.cost_map.depth_m, legs.ends.reshape(-1, 2)).clip(0)
         drop = np.nan_to_num(depths[1::2] - depths[::2])
-        return np.bincount(legs.owner, np.hypot(legs.lengths, drop) - legs.lengths, len(lines))
+        extra = np.hypot(legs.lengths, drop) - legs.lengths
+        return np.bincount(legs.owner, extra, len(lines)).astype(float)
 
     def _warn_if_off_the_map(self, lines: Geometries) -> None:
         if not self.grid.box.covers(shapely.box(*shapely.total_bounds(lines))):

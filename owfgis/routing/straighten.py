@@ -1,7 +1,7 @@
 """From a path of cells to a route: pull it taut, then relax it against the true cost."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -56,7 +56,8 @@ def pull_taut(terrain: Terrain, path: Floats) -> tuple[Floats, float]:
 @njit(cache=True, nogil=True)
 def relax(terrain: Terrain, rules: Rules, line: Floats) -> tuple[Floats, float]:
     """Move, add and drop alter-course points while that pays. Also gives the cost."""
-    best, least = line, _cost(terrain, rules, line, np.int64(0), len(line) - 1)
+    start: Any = np.int64(0)  # a literal would make numba compile _cost a second time
+    best, least = line, _cost(terrain, rules, line, start, len(line) - 1)
     for attempt in range(rules.rounds + 1):
         trial = _subdivide(best) if attempt else best.copy()
         if attempt == 0 and not rules.penalty:
@@ -65,7 +66,7 @@ def relax(terrain: Terrain, rules: Rules, line: Floats) -> tuple[Floats, float]:
         pruned = _prune(terrain, rules, trial)
         if len(pruned) < len(trial) and (rules.penalty or attempt == rules.rounds):
             _settle(terrain, rules, pruned)
-        cost = _cost(terrain, rules, pruned, np.int64(0), len(pruned) - 1)
+        cost = _cost(terrain, rules, pruned, start, len(pruned) - 1)
         gain = least - cost + rules.bend_cost * (len(best) - len(pruned))
         if gain >= 0:
             best, least = pruned, cost
@@ -125,14 +126,14 @@ def _settle(terrain: Terrain, rules: Rules, line: Floats) -> None:
             gain = 0.0
             for width in range(1, 3 if rules.penalty else 2):  # a constrained leg moves as one
                 for index in range(1, len(line) - width):
-                    gain += _nudge(terrain, rules, line, index, width, step)
+                    gain += nudge(terrain, rules, line, index, width, step)
             if gain < rules.bend_cost / 4:
                 break
         step *= SHRINK
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _nudge(
+def nudge(
     terrain: Terrain, rules: Rules, line: Floats, index: int, width: int, step: float
 ) -> float:
     """Move one vertex or two by ``step``, sideways or along a leg, if that gains anything.

@@ -53,7 +53,8 @@ def build_terrain(
     """Index the edges of ``core``, which cannot be crossed, and of ``assets``, which can."""
     walls = _edges(grid, None if core is None else core.boundary)
     edges = np.concatenate([walls, _edges(grid, assets)])
-    first = members = np.empty(0, np.int32)
+    first: Ints = np.empty(0, np.int32)
+    members = first
     if len(edges):
         cells, members = _cells_of(edges, grid)
         first = np.zeros(rate.size + 1, np.int32)

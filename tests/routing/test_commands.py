@@ -98,6 +98,14 @@ def test_deliverables_of_a_route_across_a_pipeline(tmp_path):
     assert slopes == pytest.approx(-math.degrees(math.atan(0.01)), abs=1e-3)
 
 
+def test_a_route_off_the_survey_is_warned_of(tmp_path):
+    depth = write_raster(
+        tmp_path / "d.tif", field(lambda x, y: np.where(abs(x - 1000) < 250, np.nan, 20))
+    )
+    design = owfgis.route(site_of(bathymetry=depth), start="A", end="B", settings=SMALL)
+    assert any(text.startswith("0.50 km of export cable") for text in design.warnings)
+
+
 def test_a_route_keeps_clear_of_turbines_and_turns_to_starboard():
     site = site_of(((1000, 490), EAST))
     design = owfgis.route(site, start=WEST, end=["B", "A"], settings=SMALL)

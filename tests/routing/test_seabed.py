@@ -206,6 +206,19 @@ def test_legs_keep_their_least_length():
     assert line.length < 2110
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_all_rules_hold_together_among_polygons(seed):
+    shapes = random_polygons(seed)
+    site = site_of(exclusions=layer(*shapes), existing_cables=PIPE)
+    seabed = seabed_of(site, turn_radius_m=80, min_leg_m=100, min_crossing_angle_deg=75)
+    line = seabed.route(WEST, EAST)
+    assert not line.intersects(shapely.union_all(shapes).buffer(-1e-3))
+    point, pipe = line.intersection(PIPE.geometry[0]), PIPE.geometry[0]
+    assert line.interpolate(line.project(point) + 10).distance(pipe) > 10 * math.sin(
+        math.radians(74.9)
+    )
+
+
 def test_turns_keep_their_radius_and_still_clear_the_corner():
     block = box(900, 150, 1100, 900)
     line = seabed_of(site_of(exclusions=layer(block)), turn_radius_m=400).route(WEST, EAST)

@@ -111,12 +111,10 @@ def test_a_large_map_gets_a_second_opinion(monkeypatch):
     """Eight directions overprice the way through the upper gap, which is the shorter."""
     cost = np.ones((120, 120))
     cost[:, 58:62] = np.inf
-    cost[68:72, 58:62] = cost[112:116, 58:62] = 1
-    ends = (100, 100), (1100, 500)
-    exact = solve(cost, *ends)[1]
+    cost[76:80, 58:62], cost[108:112, 58:62] = 1.5, 1
     monkeypatch.setattr("owfgis.routing.router.REACHES", ((4000, 3),))
     monkeypatch.setattr("owfgis.routing.router.SKETCH_CELLS", 3600)
-    assert solve(cost, *ends)[1] == pytest.approx(exact, rel=1e-3)
+    assert solve(cost, (100, 100), (1100, 580))[1] < 1140  # the lower gap costs 1,180
 
 
 @pytest.mark.parametrize("seed", range(3))
