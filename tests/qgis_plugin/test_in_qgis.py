@@ -29,7 +29,7 @@ def run_checks(build_zip, tmp_path):
     environment = kept | {
         "PATH": f"{programs}{os.pathsep}{os.defpath}",
         "HOME": str(home),
-        "TMPDIR": str(home),
+        "TMPDIR": str(tmp_path),  # xvfb-run cannot have spaces in it
         "LANG": "C.UTF-8",
         "PYTHONPATH": str(INSIDE),
         "PYTHONDONTWRITEBYTECODE": "1",

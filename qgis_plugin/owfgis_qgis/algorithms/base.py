@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, Dict, Iterator
 
@@ -72,7 +73,7 @@ class Command(QgsProcessingAlgorithm):
 
     def output_arguments(self, parameters: Parameters, context: Any, feedback: Any) -> list[str]:
         self.asked_output = self.parameterAsOutputLayer(parameters, "OUTPUT", context)
-        return ["-o", str(_unused(Path(self.asked_output).absolute(), context, feedback))]
+        return ["-o", str(unused(Path(self.asked_output).absolute(), context, feedback))]
 
     def results(self, outcome: Outcome, parameters: Parameters, context: Any) -> dict[str, Any]:
         raise NotImplementedError
@@ -134,14 +135,15 @@ class Command(QgsProcessingAlgorithm):
         return self.results(outcome, parameters, context)
 
     def _all_options(self) -> tuple[Option, ...]:
-        rating = (site.TURBINE_POWER,) if site.TURBINES in self.roles else ()
-        return (*rating, *self.settings, site.EXCLUSION_BUFFER)
+        rating = (replace(site.TURBINE_POWER, advanced=site.TURBINES not in self.roles[:1]),)
+        return (*rating * (site.TURBINES in self.roles), *self.settings, site.EXCLUSION_BUFFER)
 
     def _inputs(self) -> Iterator[Any]:
         yield from self.first_inputs()
-        yield from site.layer_parameters(self.roles, self.required)
-        yield from self.last_inputs()
+        yield from site.main_layers(self.roles, self.required)
         yield from (option.definition() for option in self._all_options())
+        yield from site.other_layers(self.roles)
+        yield from self.last_inputs()
         label, kinds = "Take settings from a project file", "Project files (*.toml)"
         yield dressed(
             QgsProcessingParameterFile("SETTINGS_FILE", label, optional=True, fileFilter=kinds),
@@ -180,7 +182,7 @@ def _unschedule(context: Any, path: str) -> Any:
     return details
 
 
-def _unused(path: Path, context: Any, feedback: Any) -> Path:
+def unused(path: Path, context: Any, feedback: Any) -> Path:
     """``path``, or a name beside it if that file is an input or is open in the project."""
     stores = [store for store in (context.project(), context.temporaryLayerStore()) if store]
     files = [file_of(layer) for store in stores for layer in store.mapLayers().values()]

@@ -22,7 +22,13 @@ class Evaluate(Study):
         "Each broken rule becomes a red feature in the layer <i>violations</i>. They do not make "
         "the algorithm fail: a model can test the output <i>Violation count</i>.",
     )
-    settings = (options.TOPOLOGY, *options.CATALOGUE, *options.LIMITS, options.ENERGY_PRICE)
+    settings = (
+        options.TOPOLOGY,
+        options.OBJECTIVE,
+        *options.CATALOGUE,
+        *options.LIMITS,
+        options.ENERGY_PRICE,
+    )
     findings = (4,)
     layers = {**DESIGN_LAYERS, "VIOLATIONS": "violations"}
     figures = FIGURES

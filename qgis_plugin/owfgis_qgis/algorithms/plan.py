@@ -23,7 +23,7 @@ class Plan(Study):
     help = (
         "Lays out and sizes the array cables, and the export cables if there are landfalls.",
         "Only turbines and their rating are needed. Without substations, owfgis places them. The "
-        "<i>gap</i> in the log is the most by which any other layout could be cheaper.",
+        "<i>gap</i> in the log says how far the layout can at most be from the best.",
         "To keep cables that you have edited, select them and choose <i>Lock selected cables</i> "
         "and then <i>Plan around locked cables</i> in the owfgis menu.",
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from itertools import takewhile
 from typing import Any, Iterator, NamedTuple
 
 from qgis.core import (
@@ -83,19 +84,29 @@ def source(name: str, label: str, geometry: Any, *, optional: bool = True) -> An
     return QgsProcessingParameterFeatureSource(name, label, [geometry], optional=optional)
 
 
-def layer_parameters(roles: tuple[Role, ...], required: tuple[Role, ...]) -> Iterator[Any]:
-    """A picker for each layer. The bathymetry stands before the other layers of the seabed."""
-    for role in roles:
-        if role is EXCLUSIONS:
-            raster = QgsProcessingParameterRasterLayer("BATHYMETRY", "Bathymetry", optional=True)
-            yield dressed(raster, "Depths or elevations. Without it, the seabed is flat.")
-        picker = source(role.parameter, role.label, role.geometry, optional=role not in required)
-        rare = role in (FARMS, CANDIDATES) and role not in required
-        yield dressed(picker, role.hint, advanced=rare)
+def main_layers(roles: tuple[Role, ...], required: tuple[Role, ...]) -> Iterator[Any]:
+    """Pickers for the roles that lead the list, and for the bathymetry."""
+    yield from (_picker(role, required) for role in _leading(roles))
+    raster = QgsProcessingParameterRasterLayer("BATHYMETRY", "Bathymetry", optional=True)
+    yield dressed(raster, "Depths or elevations. Without it, the seabed is flat.")
+
+
+def other_layers(roles: tuple[Role, ...]) -> Iterator[Any]:
+    for role in roles[len(_leading(roles)) :]:
+        yield _picker(role, ())
         if role is EXCLUSIONS:
             yield QgsProcessingParameterMultipleLayers(
                 "MORE_EXCLUSIONS", "More exclusion layers", ANY, optional=True
             )
+
+
+def _leading(roles: tuple[Role, ...]) -> list[Role]:
+    return list(takewhile(lambda role: role not in (BOUNDARY, *SEABED), roles))
+
+
+def _picker(role: Role, required: tuple[Role, ...]) -> Any:
+    picker = source(role.parameter, role.label, role.geometry, optional=role not in required)
+    return dressed(picker, role.hint, advanced=role in (FARMS, CANDIDATES) and role not in required)
 
 
 def field_parameters(roles: tuple[Role, ...]) -> Iterator[Any]:

@@ -15,7 +15,7 @@ from qgis.core import (
 from ..client.child import Outcome
 from ..project.geopackage import Contents, layer_uri
 from ..project.results import Result, load_on_completion, remembered
-from .base import Command, Parameters
+from .base import Command, Parameters, unused
 
 # Outputs that are files of their own: the flag, the label and the kind of each.
 _DOCUMENTS = {
@@ -55,7 +55,10 @@ class Study(Command):
         arguments = super().output_arguments(parameters, context, feedback)
         for name in self.documents:
             if path := self.parameterAsFileOutput(parameters, name, context):
-                arguments += [_DOCUMENTS[name][0], str(Path(path).absolute())]
+                arguments += [
+                    _DOCUMENTS[name][0],
+                    str(unused(Path(path).absolute(), context, feedback)),
+                ]
         return arguments
 
     def results(self, outcome: Outcome, parameters: Parameters, context: Any) -> dict[str, Any]:

@@ -41,8 +41,14 @@ def toml(value: Any) -> str:
 
 def file_of(layer: Any) -> Path | None:
     """The file that a layer was opened from, if any."""
-    path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-    return Path(path["path"]) if path.get("path") else None
+    path = _source_parts(layer).get("path")
+    return Path(path) if path else None
+
+
+def _source_parts(layer: Any) -> dict[str, Any]:
+    if variable := re.fullmatch(r'NETCDF:"(.+)":(\w+)', layer.source()):  # QGIS 3.22 cannot
+        return {"path": variable[1], "layerName": variable[2]}
+    return QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
 
 
 class Snapshot:
@@ -79,10 +85,9 @@ class Snapshot:
     def raster(self, layer: QgsRasterLayer) -> dict[str, str]:
         """Where owfgis finds a raster: in its own file if it can read that, or else in a copy."""
         provider, path = layer.dataProvider(), file_of(layer)
-        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
         is_file = path is not None and path.suffix.lower() in _READ_IN_PLACE and path.is_file()
         if path is not None and is_file and not provider.userNoDataValues(1):
-            entry = {"path": str(path.absolute()), "layer": parts.get("layerName")}
+            entry = {"path": str(path.absolute()), "layer": _source_parts(layer).get("layerName")}
             if layer.crs().isValid() and layer.crs() != provider.crs():
                 entry["crs"] = layer.crs().toWkt()
             return {key: value for key, value in entry.items() if value}

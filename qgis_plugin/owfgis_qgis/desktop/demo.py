@@ -5,6 +5,7 @@ from typing import Any
 
 from qgis.core import (
     QgsColorRampShader,
+    QgsMarkerSymbol,
     QgsProject,
     QgsRasterLayer,
     QgsRasterShader,
@@ -16,6 +17,7 @@ from ..project.geopackage import Contents, open_layers, top_down
 from ..project.guesses import SETTINGS_PROPERTY
 
 GROUP = "owfgis demo site (synthetic)"
+_WRECK = {"name": "cross2", "size": "1.8", "outline_color": "#96595c", "outline_width": "0.5"}
 _ELEVATIONS = {-45: "#86b3d8", -30: "#a9cde6", -15: "#cfe5f2", 0: "#f0f8fb"}
 
 
@@ -29,6 +31,10 @@ def show_demo(project_file: Path, iface: Any) -> None:
     group = project.layerTreeRoot().insertGroup(0, GROUP)
     for layer in (*layers, seabed):
         layer.setCustomProperty(SETTINGS_PROPERTY, str(project_file))
+        if layer.name() in ("turbines", "substations"):  # a result labels its own
+            layer.setLabelsEnabled(False)
+        if layer.name() == "exclusions (point)":  # the file's style is for its areas
+            layer.renderer().setSymbol(QgsMarkerSymbol.createSimple(_WRECK))
         project.addMapLayer(layer, False)
         group.addLayer(layer).setExpanded(False)
     canvas = iface.mapCanvas()

@@ -17,6 +17,7 @@ from qgis.PyQt.QtWidgets import QMenu, QPushButton
 from ..about import icon
 from ..client.snapshot import file_of
 from ..project import results
+from ..project.geopackage import Contents, table_of
 from ..project.locks import set_locked
 from ..provider import ALGORITHMS
 from .demo import GROUP, show_demo
@@ -84,6 +85,8 @@ class Menu:
         is_lines = isinstance(layer, QgsVectorLayer) and int(layer.geometryType()) == 1
         if not (is_lines and layer.selectedFeatureCount()):
             self._warn("Click a layer of cables, and select some of them first.")
+        elif table_of(layer) == "export_cables":
+            self._warn("Only array cables can be locked.")
         elif not set_locked(layer, locked):
             self._warn(f'The layer "{layer.name()}" cannot be edited.')
 
@@ -135,7 +138,7 @@ class Menu:
         self._iface.setActiveLayer(layers.get("array_cables", next(iter(layers.values()))))
         if "summary" in layers:
             faults = layers["violations"].featureCount() if "violations" in layers else 0
-            text = f"Violations, in red on the map: {faults}." if faults else "Result loaded."
+            text = f"Violations, in red: {faults}. " * bool(faults) + _headline(result.path)
             level = Qgis.MessageLevel.Warning if faults else Qgis.MessageLevel.Success
             self._offer(text, level, "Open the web map", partial(self._open_web_map, result), 20)
 
@@ -154,6 +157,15 @@ class Menu:
         button.clicked.connect(lambda: slot())
         message.layout().addWidget(button)
         bar.pushWidget(message, level, seconds)
+
+
+def _headline(path: str) -> str:
+    figures, parts = Contents.of(path).figures, []
+    for part in ("array", "export"):
+        length, capex = figures.get(f"{part}.length_m"), figures.get(f"{part}.capex")
+        if length and capex:
+            parts.append(f"{part.capitalize()} {length / 1e3:,.1f} km, capex {capex / 1e6:,.2f} M.")
+    return " ".join(parts) or "The result is loaded."
 
 
 def _browse(page: Path) -> None:

@@ -46,8 +46,8 @@ def layer_uri(path: str, name: str) -> str:
 def open_layers(path: str, name: str) -> list[QgsVectorLayer]:
     """A table as styled layers: QGIS needs one for each kind of geometry in it."""
     resolved = Qgis.SublayerQueryFlag.ResolveGeometryType
-    parts = QgsProviderRegistry.instance().querySublayers(layer_uri(path, name), resolved)
-    parts = [part for part in parts if part.name() == name]
+    ogr = QgsProviderRegistry.instance().providerMetadata("ogr")
+    parts = ogr.querySublayers(layer_uri(path, name), resolved)
     if len(parts) < 2:
         return [with_stored_styles(QgsVectorLayer(layer_uri(path, name), name, "ogr"))]
     layers = [QgsVectorLayer(part.uri(), name, "ogr") for part in parts]

@@ -133,10 +133,10 @@ def current_group(having: str = "") -> QgsLayerTreeGroup | None:
 def follow_up(group: QgsLayerTreeGroup) -> dict[str, Any]:
     """Parameters for the next step: the same inputs, with the result's structures and cables."""
     inputs, layers = result_of(group).inputs, layers_in(group)
-    for name in ("turbines", "substations"):
-        if name in layers:
-            inputs = {key: x for key, x in inputs.items() if not key.startswith(name.upper())}
+    for name, prefix in (("turbines", "TURBINE"), ("substations", "SUBSTATION")):
+        if name in layers:  # its fields have owfgis's names, and nothing is left to place
+            inputs.update({key: None for key in inputs if key.startswith(prefix)})
             inputs[name.upper()] = layers[name].id()
     cables = {"START": "array_cables", "DESIGN": "array_cables", "DESIGN_EXPORT": "export_cables"}
     inputs.update({key: layers[name].id() for key, name in cables.items() if name in layers})
-    return {key: value for key, value in inputs.items() if value is not None}
+    return inputs

@@ -39,8 +39,8 @@ def check_the_demo_fills_the_dialog():
     given = in_dialog("Plan cables…", values_in)
     for name in ("turbines", "substations", "landfalls", "bathymetry", "land", "cost_zones"):
         assert given[name.upper()] == demo[name].id()
-    exclusions = {layer.id() for name, layer in demo.items() if name.startswith("exclusions")}
-    assert {given["EXCLUSIONS"], *given["MORE_EXCLUSIONS"]} == exclusions
+    assert given["EXCLUSIONS"] == demo["exclusions (point)"].id()
+    assert given["MORE_EXCLUSIONS"] == [demo["exclusions (polygon)"].source()]
     assert Path(given["SETTINGS_FILE"]).name == "project.toml"
     assert demo["turbines"].featureCount() == 60
 

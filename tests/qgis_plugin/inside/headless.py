@@ -46,7 +46,7 @@ QUICK = {"QUICK": True, "THREADS": 1, "OUTPUT": "TEMPORARY_OUTPUT"}
 
 
 def start_qgis():
-    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    os.environ.update(QT_QPA_PLATFORM="offscreen", TMPDIR=str(HOME))
     application = QgsApplication([], False, str(HOME / "profile"))
     application.initQgis()
     plugins = HOME / "profile" / "python" / "plugins"
