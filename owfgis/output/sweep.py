@@ -84,7 +84,8 @@ class _Store:
     """A case is finished once its record is written, which is after its design."""
 
     def __init__(self, folder: Path, parcel: Parcel, overwrite: bool) -> None:
-        self._folder, self._inputs = folder, [*parcel.site.sources, *parcel.files]
+        self._folder = folder
+        self._inputs = [*map(Path, parcel.site.sources), *parcel.files]
         ours = (folder / CASES).is_dir()
         files = [(folder / name, [Path(name).suffix]) for name in (TABLE, PLOT)]
         check_destinations([(folder, ())], overwrite=True)
@@ -167,7 +168,7 @@ def _without_lists(summary: dict[str, Any]) -> dict[str, Any]:
 
 
 def _cell(value: Any) -> Any:
-    value = plain(value)
+    value = "default" if value is None else plain(value)
     return to_json(value) if isinstance(value, list | dict) else value
 
 

@@ -25,6 +25,7 @@ USUAL_FIGURES = {
     "cluster": ("schemes.*.income",),
     "route": ("cost", "length_m"),
 }
+MOST_BARS = 3  # so few numbers are choices, such as voltages, with nothing between them
 LOG_RATIO = 20
 _MARKS = "osD^v"
 
@@ -61,33 +62,46 @@ def plot_png(table: pd.DataFrame, title: str, currency: str) -> bytes:
     columns = min(len(plots), 2)
     rows = -(-len(plots) // columns)
     with house_style():
-        figure = Figure((9, 1.2 + 3.2 * rows), layout="constrained")
+        figure = Figure((9, 1.2 + 2.8 * rows), layout="constrained")
         figure.suptitle(printable(title), fontweight="bold")
+        one_legend = len({tuple(series.label for series in plot.series) for plot in plots}) == 1
         for place, plot in enumerate(plots, start=1):
-            _panel(figure.add_subplot(rows, columns, place), plot)
+            axes = figure.add_subplot(rows, columns, place)
+            handles = _panel(axes, plot)
+            if not one_legend:
+                _legend(axes, handles, plot, 45, loc="lower center", bbox_to_anchor=(0.5, 1))
+        if one_legend:
+            _legend(figure, handles, plots[0], 110, loc="outside lower center")
         picture = io.BytesIO()
-        figure.savefig(picture, format="png", dpi=130)
+        figure.savefig(picture, format="png", dpi=110)
     return picture.getvalue()
 
 
-def _panel(axes: Any, plot: Plot) -> None:
+def _panel(axes: Any, plot: Plot) -> list[Any]:
+    """Series beyond the number of colours differ by their marks or hatching."""
     handles = _draw(axes, plot)
     for index, line in enumerate(axes.lines):
         line.set_marker(_MARKS[index // len(COLOURS) % len(_MARKS)])
     for index, bars in enumerate(axes.containers):
         for bar in bars:
             bar.set_hatch("/" * 2 * (index // len(COLOURS)))
+    if plot.log_x and len(values := {x for series in plot.series for x in series.x}) <= 10:
+        axes.set_xticks(sorted(values))
+    return handles
+
+
+def _legend(owner: Any, handles: list[Any], plot: Plot, letters: int, **place: Any) -> None:
     if 1 < len(handles) <= len(COLOURS) * len(_MARKS):
         labels = [printable(series.label) for series in plot.series]
-        columns = 2 if max(map(len, labels)) <= 30 else 1
-        axes.legend(handles, labels, loc="lower center", bbox_to_anchor=(0.5, 1), ncols=columns)
+        columns = max(1, letters // (max(map(len, labels)) + 6))
+        owner.legend(handles, labels, ncols=columns, **place)
 
 
 def _plot(table: pd.DataFrame, keys: list[str], currency: str) -> Plot:
     first = table.attrs["varied"][0]
     x = table[first]
-    is_scale = x.dtype.kind in "if"
-    wide = is_scale and len(set(x)) > 2 and 0 < LOG_RATIO * x.min() <= x.max()
+    is_scale = x.dtype.kind in "if" and x.nunique() > MOST_BARS
+    wide = is_scale and 0 < LOG_RATIO * x.min() <= x.max()
     part, _, name = keys[0].rpartition(".")
     done = table[table["status"] == "done"].iloc[0].to_dict()
     y_label = heading(measure_of(keys[0], done), currency)
@@ -106,7 +120,7 @@ def _series(table: pd.DataFrame, keys: list[str], is_scale: bool) -> Iterator[Se
         for _, row in table[others].astype(object).iterrows()
     ]
     for label, rows in table.groupby(pd.Series(labels, table.index), sort=False):
-        x = rows[first] if is_scale else rows[first].map(words[first].get)
+        x = [value if is_scale else words[first][value] for value in rows[first]]
         for key in keys:
             figure = split_unit(key.split(".")[-2])[0] if len(keys) > 1 else ""
             name = ", ".join(filter(None, (figure, label)))

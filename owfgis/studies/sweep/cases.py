@@ -106,7 +106,8 @@ def _axes(vary: Mapping[str, Any]) -> dict[str, list[Any]]:
 
 def _grid(axes: dict[str, list[Any]], base: Settings) -> list[Case]:
     """A value that is wrong in every case is a mistake; one that is wrong in some fails those."""
-    cases, faults, usable = [], [], set()
+    cases, usable = [], set()
+    faults: list[Problem] = []
     for places in itertools.product(*(range(len(values)) for values in axes.values())):
         values = {key: axes[key][place] for key, place in zip(axes, places, strict=True)}
         try:
@@ -121,7 +122,8 @@ def _grid(axes: dict[str, list[Any]], base: Settings) -> list[Case]:
 
 
 def _read(paths: list[Path]) -> dict[Path, bytes]:
-    files, findings = {}, Findings()
+    files: dict[Path, bytes] = {}
+    findings = Findings()
     for path in dict.fromkeys(paths):
         with findings.collecting():
             check_file(path)

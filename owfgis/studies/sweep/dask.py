@@ -1,5 +1,7 @@
 """Run the cases on a Dask cluster."""
 
+import asyncio
+import logging
 import uuid
 import warnings
 from collections.abc import Generator, Mapping
@@ -41,11 +43,17 @@ def _connect(address: str) -> Any:
     except ImportError:
         fix = 'Install it with: pip install "dask[distributed]"'
         raise InputError(Problem("A sweep on a scheduler needs Dask.", fix)) from None
+    logging.getLogger("distributed.client").addFilter(_is_news)
     try:
         return Client(address, set_as_default=False)
     except (OSError, ValueError) as error:
         message = f"No Dask scheduler answers at {address}: {error}."
         raise InputError(Problem(message, "Give its address as tcp://HOST:PORT.")) from None
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """Dask logs a traceback when a client is closed while it looks for its lost scheduler."""
+    return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
 
 
 def _outcome(future: Any, address: str) -> Outcome:
