@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
-from scipy.spatial.distance import cdist
 from shapely import Geometry, LineString
 
 from owfgis.arrays import Floats, Ints
@@ -18,7 +17,8 @@ from owfgis.equipment.catalogue import array_catalogue
 from owfgis.errors import InfeasibleError, InputError, Problem, did_you_mean
 from owfgis.export.farm_exit import Mesh, guiding_walls
 from owfgis.export.landfalls import assign_landfalls, shared_capacity_mw
-from owfgis.export.link import LinkModel, LinkOptions
+from owfgis.export.link import LinkModel
+from owfgis.export.options import LinkOptions
 from owfgis.export.side_by_side import Spacing, lay_circuits, widened
 from owfgis.progress import Progress
 from owfgis.routing.seabed import Seabed
@@ -70,13 +70,6 @@ class ExportRoutes:
 def required_mw(settings: Settings, power_mw: float) -> float:
     """The capacity that a link is built for."""
     return power_mw * (1 + settings.export.margin_percent / 100)
-
-
-def nearest_power_mw(site: Site) -> Floats:
-    """The power at each substation if every turbine went to the nearest."""
-    turbines, stations = required_layer(site, "turbines"), required_layer(site, "substations")
-    xy = (shapely.get_coordinates(layer.geometry) for layer in (turbines, stations))
-    return np.bincount(cdist(*xy).argmin(axis=1), turbines["power_mw"], len(stations))
 
 
 def too_much_power(substation: str, power_mw: float, length_m: float) -> InfeasibleError:

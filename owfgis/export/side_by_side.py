@@ -180,7 +180,8 @@ class _Layer(NamedTuple):
         if not len(starts) or not len(ends):
             return None
         trunk = None
-        for first in starts[np.argsort(np.hypot(*(starts - _xy(self.end)).T))][:: GATES // 8]:
+        nearest_first = starts[np.argsort(np.hypot(*(starts - _xy(self.end)).T))]
+        for first in nearest_first[:: math.ceil(len(starts) / 8)]:
             if (trunk := self._best(first, ends, closed)) is not None:
                 break
         if trunk is None:
@@ -216,7 +217,22 @@ class _Layer(NamedTuple):
                 and self.seabed.allows(np.array(edges, dtype=object)).all()
             ):
                 gates.append(gate)
-        return np.array(gates).reshape(-1, 2)
+        found = np.array(gates).reshape(-1, 2)
+        if self.seabed.is_plain or not gates:
+            return found
+        return _thinned(found, radius, _xy(self.end if node is self.start else self.start))
+
+
+def _thinned(gates: np.ndarray, radius: float, towards: np.ndarray) -> np.ndarray:
+    """The ends of each free arc, the gate that faces the far node, and a few between.
+
+    On a cost map the route to each gate is straightened by itself, which takes time.
+    """
+    after_gap = np.hypot(*(gates - np.roll(gates, 1, axis=0)).T) > 3 * math.pi * radius / GATES
+    kept = after_gap | np.roll(after_gap, -1)
+    kept[GATES // 8 :: GATES // 4] = True
+    kept[np.hypot(*(gates - towards).T).argmin()] = True
+    return gates[kept]
 
 
 def _ends_at(line: LineString, node: Point) -> bool:

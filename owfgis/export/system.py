@@ -14,7 +14,8 @@ from numpy.typing import ArrayLike
 from owfgis.design import Plot, Series
 from owfgis.economics import cable_capex
 from owfgis.export.corridors import Corridor, ExportRoutes, required_mw, too_much_power
-from owfgis.export.link import LinkModel, LinkOptions
+from owfgis.export.link import LinkModel
+from owfgis.export.options import LinkOptions
 from owfgis.progress import Progress
 from owfgis.settings import Settings
 from owfgis.wind.output import Output

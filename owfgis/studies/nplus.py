@@ -1,20 +1,18 @@
 """Size a farm's electrical system below its installed power."""
 
-from dataclasses import asdict
+from dataclasses import replace
 from pathlib import Path
 
-import pandas as pd
 from geopandas import GeoDataFrame
 
 from owfgis.array.design import array_problem
-from owfgis.array.siting import place_substations
 from owfgis.design import Design
-from owfgis.economics import energy_value, loss_value
-from owfgis.electrical.check import check_array, derated
+from owfgis.economics import energy_value
+from owfgis.electrical.check import derated
 from owfgis.equipment.cables import Catalogue
 from owfgis.equipment.catalogue import array_catalogue
 from owfgis.errors import InputError, Problem
-from owfgis.export.corridors import nearest_power_mw, route_exports
+from owfgis.export.corridors import ExportRoutes
 from owfgis.export.link import LinkModel, Standby
 from owfgis.export.nplus.collector import Farm
 from owfgis.export.nplus.pricing import Point, Pricing
@@ -23,14 +21,17 @@ from owfgis.export.nplus.schemes import find_topologies, search_schemes
 from owfgis.export.nplus.topologies import Topologies
 from owfgis.export.system import describe_export
 from owfgis.progress import Deadline, Listener, Progress
-from owfgis.routing.deliverables import join_deliverables, route_deliverables
-from owfgis.routing.seabed import Seabed
 from owfgis.settings import Changes, Settings
 from owfgis.settings.array import Topology
 from owfgis.settings.nplus import Choice, Search
 from owfgis.site.model import Site, required_layer
 from owfgis.site.wind import farm_output
+from owfgis.studies.assembly import Basis, Parts, assemble, check_electrically
+from owfgis.studies.siting import sited_farm
+from owfgis.studies.start import Start
 from owfgis.verify import verify
+
+SITING_TIME = 0.6  # siting uses half of the time that it is given
 
 
 def nplus(
@@ -72,74 +73,66 @@ def nplus(
     report = Progress(progress)
     deadline = Deadline() if chosen.solver.quick else Deadline(chosen.solver.time_limit_s)
     catalogue = derated(array_catalogue(chosen.array, note=report.note), chosen.electrical)
-    farm = Farm(
-        power_mw=required_layer(site, "turbines")["power_mw"].to_numpy(float),
-        output=farm_output(chosen, note=report.note),
-        energy_value=energy_value(chosen.economics),
-        min_share=chosen.nplus.min_limit_percent / 100,
-    )
-    if site.substations is None:
-        site = site.replace(substations=place_substations(site, chosen, catalogue, report))
-    routes = route_exports(site, chosen, nearest_power_mw(site), report)
-    reference = catalogue[len(catalogue) // 2]
-    seabed = Seabed(site, chosen, kind="array", cable=reference, progress=report)
+    basis = Basis(chosen, catalogue, farm_output(chosen, note=report.note), report)
+    farm, _, siting = sited_farm(basis, site, Start(), deadline.share(SITING_TIME))
+    assert farm.routes is not None
+    pricing = _pricing(basis, farm.site, farm.routes)
     problem = array_problem(
-        site,
+        farm.site,
         chosen,
         catalogue,
-        seabed=seabed,
-        loss_value=loss_value(chosen.economics, farm.output),
+        seabed=farm.seabed,
+        loss_value=basis.loss_value,
         progress=report,
-        reserved=routes.lines,
-        capacity_mw=routes.capacity_mw,
+        reserved=farm.routes.lines,
+        capacity_mw=farm.routes.capacity_mw,
     )
-    standby = Standby(chosen.nplus.standby_links, chosen.nplus.standby_length_m)
-    model = LinkModel(chosen, standby=standby)
-    pricing = Pricing(
-        farm,
-        model,
-        routes.corridors,
-        step_mva=chosen.export.rating_step_mva,
-        field_limit_t=chosen.nplus.field_limit_microtesla / 1e6,
-    )
-    _note_missing_fields((*catalogue, *model.cables), report)
-    topologies = Topologies(site, chosen, problem, farm, report)
+    topologies = Topologies(farm.site, chosen, problem, pricing.farm, report)
     find_topologies(topologies, pricing, deadline, report)
     offers = search_schemes(topologies, pricing, chosen, deadline, report)
     result = report_schemes(offers, chosen.nplus, report)
 
     array = topologies.array_design(result.chosen)
-    export = describe_export(site, pricing.links(result.chosen))
     turbines = _limited(required_layer(site, "turbines"), result.chosen)
-    layers = {"array_cables": array.cables, "turbines": turbines, **export.layers}
-    layers["substations"] = required_layer(site, "substations")
+    export = describe_export(site, pricing.links(result.chosen))
+    parts = Parts(
+        farm.site, array.cables, array.summary, farm.seabed, turbines, export, farm.routes.seabed
+    )
     report.update("Checking the design")
-    verify(site, chosen, layers, catalogue)
-    electrical = check_array(
-        site, chosen, array.cables, catalogue, farm.output, report, turbines=turbines
-    )
+    verify(parts.site, chosen, parts.layers, catalogue)
+    electrical = check_electrically(basis, parts)
     electrical.warn(report)
-    routed = join_deliverables(
-        route_deliverables(seabed, array.cables),
-        route_deliverables(routes.seabed, export.layers["export_cables"]),
+    design = assemble("nplus", basis, parts, electrical, summary=siting)
+    design.summary.pop("curtailment")  # it stands with the chosen scheme
+    return replace(
+        design,
+        summary=result.summary | design.summary,
+        tables=result.tables | design.tables,
+        plots=(*result.plots, *design.plots),
     )
-    parts = {"array": array.summary, "export": export.summary, "electrical": electrical.summary}
-    tables = {"catalogue": pd.DataFrame(map(asdict, catalogue))}
-    return Design(
-        study="nplus",
-        site=site,
-        settings=chosen,
-        summary=result.summary | parts,
-        layers=electrical.added_to(layers) | routed.layers,
-        tables=result.tables | export.tables | tables | routed.tables,
-        plots=(*result.plots, *export.plots, *routed.plots),
-        notes=(*site.notes, *report.notes),
-        warnings=(*site.warnings, *report.warnings),
-        interrupted=report.interrupted,
+
+
+def _pricing(basis: Basis, site: Site, routes: ExportRoutes) -> Pricing:
+    settings, own = basis.settings, basis.settings.nplus
+    model = LinkModel(settings, standby=Standby(own.standby_links, own.standby_length_m))
+    _note_missing_fields((*basis.catalogue, *model.cables), basis.progress)
+    farm = Farm(
+        power_mw=required_layer(site, "turbines")["power_mw"].to_numpy(float),
+        output=basis.output,
+        energy_value=energy_value(settings.economics),
+        min_share=own.min_limit_percent / 100,
+    )
+    return Pricing(
+        farm,
+        model,
+        routes.corridors,
+        step_mva=settings.export.rating_step_mva,
+        field_limit_t=own.field_limit_microtesla / 1e6,
     )
 
 
 def _refuse_unsupported(site: Site, settings: Settings) -> None:
+    required_layer(site, "turbines")
     problems = []
     if site.landfalls is None:
         message = "N+ sizing includes the export link, and the site has no landfall."
@@ -150,6 +143,12 @@ def _refuse_unsupported(site: Site, settings: Settings) -> None:
     if settings.array.objective == "length":
         message = "N+ sizing weighs money, so it cannot minimise length."
         problems.append(Problem(message, "Remove array.objective."))
+    for key, on in (
+        ("electrical.allow_curtailment", settings.electrical.allow_curtailment),
+        ("reliability.in_objective", settings.reliability.in_objective),
+    ):
+        if on:
+            problems.append(Problem(f"N+ sizing does not work with {key}.", "Set it to false."))
     if problems:
         raise InputError(*problems)
 

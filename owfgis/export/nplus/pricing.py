@@ -11,8 +11,9 @@ import numpy as np
 from owfgis.arrays import Floats, Ints
 from owfgis.electrical.magnetic import field_area_m2_per_mw
 from owfgis.export.corridors import Corridor
-from owfgis.export.link import LinkModel, LinkOptions
+from owfgis.export.link import LinkModel
 from owfgis.export.nplus.collector import TOLERANCE_MW, Collector, Farm
+from owfgis.export.options import LinkOptions
 from owfgis.export.system import Link, corridor_options
 
 JUST_ABOVE_MW = 1e-4

@@ -14,8 +14,9 @@ from owfgis.export.nplus.sizes import SizeTable
 from owfgis.export.nplus.swarm import swarm_search
 from owfgis.progress import Deadline
 
-ITERATIONS_FOR_ONE_LIMIT = 60
-ITERATIONS_FOR_EACH_LIMIT = 500
+SWARMS = 5  # that start afresh
+ITERATIONS_FOR_ONE_LIMIT = 15
+ITERATIONS_FOR_EACH_LIMIT = 100
 
 
 def cheapest(points: Iterable[Point]) -> Point:
@@ -87,7 +88,7 @@ def own_limits(pricing: Pricing, collector: Collector) -> Iterator[Point]:
 def by_swarm(
     pricing: Pricing, collectors: Sequence[Collector], *, each: bool, seed: int, deadline: Deadline
 ) -> list[Point]:
-    """The swarm's improvements, best first, with one limit for all or a limit for ``each``."""
+    """The best swarm's improvements, last first, with one limit for all or a limit for ``each``."""
     farm = pricing.farm
 
     def limits(positions: Floats) -> Floats:
@@ -96,11 +97,14 @@ def by_swarm(
     def cost(positions: Floats) -> Floats:
         return np.min([pricing.estimate(c, limits(positions)) for c in collectors], axis=0)
 
-    trail = swarm_search(
-        cost,
-        len(farm.power_mw) if each else 1,
-        iterations=ITERATIONS_FOR_EACH_LIMIT if each else ITERATIONS_FOR_ONE_LIMIT,
-        seed=seed,
-        stop=lambda: deadline.passed,
-    )
-    return _best_topologies(pricing, collectors, limits(trail[::-1]))
+    def trail(swarm: int) -> Floats:
+        return swarm_search(
+            cost,
+            len(farm.power_mw) if each else 1,
+            iterations=ITERATIONS_FOR_EACH_LIMIT if each else ITERATIONS_FOR_ONE_LIMIT,
+            seed=seed * SWARMS + swarm,
+            stop=lambda: deadline.passed,
+        )
+
+    best = min(map(trail, range(SWARMS)), key=lambda points: cost(points[-1:]).item())
+    return _best_topologies(pricing, collectors, limits(best[::-1]))

@@ -27,11 +27,12 @@ def swarm_search(
 
     ``cost`` takes one point a row. Each iteration moves every particle by its velocity, and then
     lets it fly as a butterfly, towards the best or between two others, as far as its fragrance
-    carries. A flight is kept only if it helps.
+    carries. A swarm soon gathers at one step of a stepped cost, so each iteration also scatters
+    chaotic probes round the best point. A flight or a probe is kept only if it helps.
     """
     random = np.random.default_rng(seed)
-    position = _chaotic(random.uniform(0.05, 0.95, dimensions))
-    velocity = np.zeros_like(position)
+    chaos = _chaotic(random.uniform(0.05, 0.95, dimensions))
+    position, velocity = chaos.copy(), np.zeros_like(chaos)
     own_best, own_cost = position.copy(), cost(position)
     trail, record = [own_best[own_cost.argmin()].copy()], own_cost.min()
 
@@ -50,9 +51,10 @@ def swarm_search(
         position = np.clip(position + velocity, 0, 1)
         remember(position)
 
-        flown = _flight(own_best, own_cost, time, random)
-        helped = remember(flown)
-        position[helped] = flown[helped]
+        chaos = _chaotic(chaos[-1])
+        for tried in (_flight(own_best, own_cost, time, random), _probes(trail[-1], chaos, random)):
+            helped = remember(tried)
+            position[helped] = tried[helped]
         if own_cost.min() < record:
             record = own_cost.min()
             trail.append(own_best[own_cost.argmin()].copy())
@@ -60,10 +62,26 @@ def swarm_search(
 
 
 def _chaotic(start: Floats) -> Floats:
+    """The next values of the cubic map, one row for each particle."""
     points = [start]
-    while len(points) < POPULATION:
+    for _ in range(POPULATION):
         points.append(CHAOS * points[-1] * (1 - points[-1] ** 2))
-    return np.array(points)
+    return np.array(points[1:])
+
+
+def _probes(best: Floats, chaos: Floats, random: np.random.Generator) -> Floats:
+    """Points that differ from the best in a few or many coordinates, by a little or a lot."""
+    chance, reach = 10 ** random.uniform(-2, 0.3, (2, len(chaos), 1))
+    moved = random.random(chaos.shape) < np.maximum(chance, 2 / len(best))
+    step = moved * reach * (chaos - random.random((len(chaos), 1)))
+    balanced = random.random((len(chaos), 1)) < 0.5  # a move that keeps the sum
+    step -= (
+        balanced
+        * moved
+        * step.sum(axis=1, keepdims=True)
+        / moved.sum(axis=1, keepdims=True).clip(1)
+    )
+    return np.clip(best + step, 0, 1)
 
 
 def _flight(points: Floats, costs: Floats, time: float, random: np.random.Generator) -> Floats:
