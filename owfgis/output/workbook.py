@@ -30,6 +30,8 @@ def write_workbook(design: Design, path: Path, *, overwrite: bool = False) -> Pa
     book.remove(book.active)
     book.properties.creator = "owfgis"
     for name, table in report_tables(design).items():
+        if name == "route_profile":  # a row for each raster cell: most of the time, seldom read
+            continue
         sheet = book.create_sheet(split_unit(name)[0][:LONGEST_SHEET_NAME])
         _fill(sheet, table, design.settings.economics.currency)
         if name == "bill_of_materials":
