@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from owfgis.array.clash import Paths, Points, cross, point_gap2
-from owfgis.array.kernel import loop, step
+from owfgis.array.kernel import as_int, loop, step
 from owfgis.array.reference import refer
 from owfgis.arrays import Floats, Ints
 
@@ -124,7 +124,7 @@ def _round_pivot(yard: Yard, pair: int, pivot: int, side: float, lane: int, line
     onward, at = _onward_route(yard, pair, pivot), yard.nodes[pivot]
     line[0] = yard.nodes[yard.routes.ends[pair, 0]]
     line[2] = yard.nodes[yard.routes.ends[pair, 1]]
-    count = 3 if onward < 0 else _follow(yard, onward, lane, line, np.int64(2))
+    count = 3 if onward < 0 else _follow(yard, onward, lane, line, as_int(2))
     radius = MARGIN * yard.clearance_m + lane * _lane_width(yard, pair, at)
     line[1] = _corner(line[0], at, line[2], side, radius)
     return 0 if math.isnan(line[1].real) else count
@@ -160,20 +160,20 @@ def _keep(line: Points, count: int, pair: int, points: Points, owner: Ints, fill
 def _bend_all(
     given: Yard, pivots: Ints, detours: Floats, line: Points, points: Points, owner: Ints
 ) -> int:
-    filled, yard = np.int64(0), refer(given)
+    filled, yard = as_int(0), refer(given)
     for pair in range(len(pivots)):
         start, end = yard.nodes[yard.routes.ends[pair, 0]], yard.nodes[yard.routes.ends[pair, 1]]
         straight = False
         for lane in LANES:
             line[0] = start
-            count = _dodge(yard, pair, lane, line, _follow(yard, pair, lane, line, np.int64(1)))
+            count = _dodge(yard, pair, lane, line, _follow(yard, pair, lane, line, as_int(1)))
             filled = _keep(line, count, pair, points, owner, filled)
             straight = count == 2 and lane == 0
             if straight or (lane > 0 and pivots[pair] == 0):
                 break
         if not straight:
             line[0], line[1] = start, end
-            count = _dodge(yard, pair, np.int64(0), line, np.int64(2))
+            count = _dodge(yard, pair, as_int(0), line, as_int(2))
             filled = _keep(line, count, pair, points, owner, filled)
         for rank in range(max(pivots[pair], 0 if straight else 1)):
             pivot = _next_pivot(yard, pair, detours, rank == 0)

@@ -132,7 +132,7 @@ class Problem:
     @cached_property
     def costs(self) -> Floats:
         """The objective of each link (rows) at each load in steps; infinite if it is too much."""
-        loads = self.step_mw * np.arange(self.steps(self.tariff.capacity_mw) + 1)
+        loads = self.step_mw * np.arange(int(self.steps(self.tariff.capacity_mw)) + 1)
         lay, feeder, locked = self.links.lay, self.feeder, self.links.locked_cable
         return np.column_stack([self.tariff.cost(lay, load, feeder, locked) for load in loads])
 

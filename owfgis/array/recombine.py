@@ -28,7 +28,7 @@ class Partition:
         every = Pool(*map(np.concatenate, zip(*parts, strict=True)))
         promising = every.context.argsort(kind="stable")
         distinct = promising[np.sort(np.unique(every.keys[promising], return_index=True)[1])]
-        self.pool = Pool(*(part[distinct] for part in every))
+        self.pool = Pool._make(part[distinct] for part in every)
         self.scale = float(self.pool.costs.mean()) if len(distinct) else 1.0
         self.matrix, self.senses, self.limits = self._rows()
 

@@ -32,7 +32,7 @@ class _Model(models.PrimitiveModel):
 class _Typing(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, kind: _Reference, name: str) -> Any:
+    def generic_resolve(self, kind: _Reference, name: str) -> Any:  # type: ignore[override]
         return kind.field(name) if name in kind.target.fields else None
 
 
@@ -57,7 +57,9 @@ refer: Any = intrinsic(_refer)
 
 def _copy_record(typing: Any, target: Any, source: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        cgutils.raw_memcpy(builder, *arguments, cgutils.intp_t(1), target.size, align=8)
+        cgutils.raw_memcpy(
+            builder, arguments[0], arguments[1], cgutils.intp_t(1), target.size, align=8
+        )
 
     return types.none(target, source), generate
 

@@ -134,7 +134,8 @@ class Separator:
         keys = self.random.integers(1 << 40, size=nodes)[order].cumsum(axis=1)[runs, lasts]
         distinct = np.unique(keys, return_index=True)[1]
         distinct = distinct[np.argsort(-merit[runs, lasts][distinct])][: 30 * most]
-        members, chosen = np.zeros((most, nodes), bool), []
+        members = np.zeros((most, nodes), bool)
+        chosen: list[tuple[int, int]] = []  # the size and the ratio of each
         for run, last in zip(runs[distinct], lasts[distinct], strict=True):
             turbines = order[run, : last + 1]
             known = members[: len(chosen)]
@@ -161,4 +162,4 @@ class Separator:
         order = np.argsort(at, kind="stable")
         columns = ((head, tail), (load, entering), (entering, load), (value, value))
         offsets = np.searchsorted(at[order], np.arange(len(self.model.units) + 1))
-        return Support(offsets, *(np.concatenate(pair)[order] for pair in columns))
+        return Support._make([offsets, *(np.concatenate(pair)[order] for pair in columns)])

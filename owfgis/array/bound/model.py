@@ -33,7 +33,7 @@ class Rows(NamedTuple):
         return [names[sign] for sign in self.signs]
 
     def take(self, index: Ints | Bools) -> "Rows":
-        return Rows(*(part[index] for part in self))
+        return Rows._make(part[index] for part in self)
 
     def join(self, *others: "Rows") -> "Rows":
         return Rows(*map(np.concatenate, zip(self, *others, strict=True)))
@@ -112,7 +112,9 @@ class Model:
         parts = [
             _rows(each[:count], carrying, none, 1, 0),
             _rows(each[:count], loads, -loads, self.units, 0),
-            _rows(each[None, :count].any(axis=1), every, none, groups * rules.feeders_per_group, 1),
+            _rows(
+                np.arange(len(each))[None] < count, every, none, groups * rules.feeders_per_group, 1
+            ),
             _rows(stations[few], none, every, feeders, -1),
             _rows(stations[weak], none, loads, [*map(self._steps, rules.capacity_mw[weak])], -1),
         ]

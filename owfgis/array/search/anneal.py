@@ -3,9 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from owfgis.array.kernel import inline, loop, step
+from owfgis.array.kernel import as_bool, as_int, inline, loop, step
 from owfgis.array.reference import copy_record, refer
 from owfgis.array.search.laying import follow, lay, obstacle
 from owfgis.array.search.moves import propose
@@ -59,7 +57,7 @@ class Stretch(NamedTuple):
 def _settle(net: Net, state: State, pricing: Any, ceiling: float) -> bool:
     """Lay the cables of a move. False, with the move taken back, if it is too dear."""
     if lay(net, state, ceiling):
-        closed = not net.ring or reprice(net, state, pricing, np.bool_(True))
+        closed = not net.ring or reprice(net, state, pricing, as_bool(True))
         if closed and energy(state, NOW) <= ceiling:
             return True
     restore(state)
@@ -94,15 +92,15 @@ def anneal(search: Search, stretch: Stretch, active: Ints) -> None:
         for _ in range(ROUND):
             luck = -math.log((below(state, 1 << 30) + 1) / (1 << 30))
             ceiling = energy(state, SAVED) + luck * heat * net.scale
-            made = propose(net, state, np.int64(active[below(state, len(active))]), ceiling)
-            made = made and (not net.ring or reprice(net, state, pricing, np.bool_(False)))
+            made = propose(net, state, as_int(active[below(state, len(active))]), ceiling)
+            made = made and (not net.ring or reprice(net, state, pricing, as_bool(False)))
             if not made or energy(state, NOW) > ceiling:
                 restore(state)
                 state.touched[0] = 0
             elif _settle(net, state, pricing, ceiling):
                 _note_best(state, best)
                 for i in range(1, state.touched[0] + 1 if heat < stretch.harvest_below else 0):
-                    slot = np.int64(state.touched[i])
+                    slot = as_int(state.touched[i])
                     if slot < net.turbines <= state.slots[slot].parent:
                         harvest(net, state, pool, slot)
                 keep(state)
@@ -136,7 +134,7 @@ def adopt(search: Search, order: Ints, wanted: Ints) -> None:
     for turbine in range(net.turbines):
         touch(state, turbine)
     if net.ring:
-        reprice(net, state, pricing, np.bool_(True))
+        reprice(net, state, pricing, as_bool(True))
     keep(state)
     ghost_weight = state.scores[WEIGHT].ghosts
     state.scores[WEIGHT].ghosts = -1.0  # feeders stay ghosts until all else is laid
@@ -149,7 +147,7 @@ def adopt(search: Search, order: Ints, wanted: Ints) -> None:
             change = link_cost(net, link, record.load) - link_cost(net, record.link, record.load)
             state.scores[NOW].cost += change
             record.link = link
-        if not made or (net.ring and not reprice(net, state, pricing, np.bool_(True))):
+        if not made or (net.ring and not reprice(net, state, pricing, as_bool(True))):
             restore(state)
             state.touched[0] = 0
         elif _settle(net, state, pricing, math.inf):
@@ -158,7 +156,7 @@ def adopt(search: Search, order: Ints, wanted: Ints) -> None:
     for slot in range(len(wanted)):
         _prefer(net, state, slot, wanted[slot])
     if net.ring:
-        reprice(net, state, pricing, np.bool_(True))
+        reprice(net, state, pricing, as_bool(True))
     keep(state)
     _note_best(state, best)
     for root in range(net.turbines):

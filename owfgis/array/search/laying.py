@@ -6,10 +6,8 @@ the one that blocked it last, which nearly always settles it.
 
 import math
 
-import numpy as np
-
 from owfgis.array.clash import clash
-from owfgis.array.kernel import inline, step
+from owfgis.array.kernel import as_int, inline, step
 from owfgis.array.search.state import (
     GHOST,
     LAID,
@@ -49,7 +47,7 @@ def _scan(net: Net, trenches: Trenches, link: int) -> int:
     for slot in range(len(trenches.link)):
         across = (boxes[0, slot] <= east) & (boxes[2, slot] >= west)
         if across & (boxes[1, slot] <= north) & (boxes[3, slot] >= south):
-            other = np.int64(trenches.link[slot])
+            other = as_int(trenches.link[slot])
             key = min(link, other) * len(trenches.slot) + max(link, other)
             cell = (key * 2654435761 >> 12) & (len(memo) - 1)
             if memo[cell] >> 1 != key:
@@ -64,7 +62,7 @@ def _scan(net: Net, trenches: Trenches, link: int) -> int:
 def obstacle(net: Net, trenches: Trenches, link: int) -> int:
     """The slot of a laid cable that is in a link's way, or -1."""
     slot = trenches.slot[trenches.blocker[link]]
-    return slot if slot >= 0 else _scan(net, trenches, np.int64(link))
+    return slot if slot >= 0 else _scan(net, trenches, as_int(link))
 
 
 @step
@@ -130,7 +128,7 @@ def lay(net: Net, state: State, ceiling: float) -> bool:
     follow(net, state)
     for feeders in (False, True):
         for i in range(1, state.touched[0] + 1):
-            slot = np.int64(state.touched[i])
+            slot = as_int(state.touched[i])
             record = state.slots[slot]
             due = record.status == PENDING and (record.parent >= net.turbines) == feeders
             if due and not _lay_one(net, state, slot, ceiling):

@@ -1,8 +1,6 @@
 """Random changes to a network. Each returns False if it could not be made."""
 
-import numpy as np
-
-from owfgis.array.kernel import inline, step
+from owfgis.array.kernel import as_int, inline, step
 from owfgis.array.search.laying import obstacle, reopen
 from owfgis.array.search.state import (
     EMPTY,
@@ -25,15 +23,15 @@ def _neighbour(net: Net, state: State, turbine: int) -> int:
     """A turbine that this one has a link to, most often a near one; or else its substation."""
     count = net.neighbour_count[turbine]
     if count == 0:
-        return np.int64(net.substations[turbine, 0])
+        return as_int(net.substations[turbine, 0])
     reach = count if below(state, 4) == 0 else min(count, 7)
-    return np.int64(net.neighbours[turbine, below(state, reach)])
+    return as_int(net.neighbours[turbine, below(state, reach)])
 
 
 @inline
 def _substation(net: Net, state: State, turbine: int) -> int:
     choices = net.substations.shape[1] if below(state, 3) == 0 else 1
-    return np.int64(net.substations[turbine, below(state, choices)])
+    return as_int(net.substations[turbine, below(state, choices)])
 
 
 @inline
@@ -41,7 +39,7 @@ def _child(state: State, turbine: int) -> int:
     child = state.slots[turbine].first_child
     for _ in range(below(state, state.slots[turbine].children)):
         child = state.slots[child].sibling
-    return np.int64(child)
+    return as_int(child)
 
 
 @inline
@@ -59,7 +57,7 @@ def _descendant(net: Net, state: State, turbine: int) -> int:
 def _ancestor(net: Net, state: State, turbine: int, odds: int) -> int:
     """Climb towards the substation, stopping at each turbine with a chance of one in ``odds``."""
     while state.slots[turbine].parent < net.turbines and below(state, odds):
-        turbine = np.int64(state.slots[turbine].parent)
+        turbine = as_int(state.slots[turbine].parent)
     return turbine
 
 
@@ -86,7 +84,7 @@ def _chain(net: Net, state: State, turbine: int, node: int, ceiling: float) -> b
     if net.max_children < 2 and slots[turbine].children:
         top = turbine
     for _ in range(MAX_CHAIN):
-        hole = np.int64(slots[top].parent)
+        hole = as_int(slots[top].parent)
         if slots[turbine].parent == node or not rehang(net, state, top, turbine, node):
             return False
         crowded = node < net.turbines and slots[node].children > net.max_children
@@ -96,7 +94,7 @@ def _chain(net: Net, state: State, turbine: int, node: int, ceiling: float) -> b
             return False
         forked = node < net.turbines and slots[node].children > 1
         if crowded or (forked and below(state, 3) == 0):
-            top = np.int64(slots[turbine].sibling)
+            top = as_int(slots[turbine].sibling)
             if top < 0:
                 return False
         elif node >= net.turbines and slots[node].children > net.max_groups[node]:
@@ -154,7 +152,7 @@ def _swap(net: Net, state: State, one: int, other: int) -> bool:
         count += 1
     if not (attach(net, state, one, slots[other].parent) and attach(net, state, other, parent)):
         return False
-    if not _adopt(net, state, other, one, np.int64(-1)):
+    if not _adopt(net, state, other, one, as_int(-1)):
         return False
     for i in range(count):  # noqa: SIM110 (numba has no generators)
         if not attach(net, state, children[i], other):

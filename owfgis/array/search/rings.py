@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import overload
 
-from owfgis.array.kernel import inline, step
+from owfgis.array.kernel import BARE, as_int, inline, step
 from owfgis.array.problem import Problem
 from owfgis.array.search.state import EMPTY, NOW, SAVED, Net, State, link_cost, root_of, touch
 from owfgis.array.search.tree import connect
@@ -102,7 +102,7 @@ def _price(pricing: Any, net: Net, links: Ints, beyond: Ints, final: bool) -> tu
     return PRICERS[type(pricing)](pricing, net, links, beyond, final)
 
 
-@overload(_price, jit_options={"_nrt": False})
+@overload(_price, jit_options=BARE)
 def _compile_price(pricing: Any, net: Any, links: Any, beyond: Any, final: Any) -> Any:
     pricer = PRICERS[pricing.target.instance_class]
 
@@ -131,7 +131,7 @@ def _close(net: Net, state: State, root: int) -> int:
             state.scratch[0, count], state.scratch[1, count] = slots[closing].link, 0
             return count + 1
         if slots[closing].status != EMPTY:
-            connect(net, state, closing, turbine, np.int64(-1))
+            connect(net, state, closing, turbine, as_int(-1))
         turbine = record.first_child
 
 
@@ -139,12 +139,12 @@ def _close(net: Net, state: State, root: int) -> int:
 def reprice(net: Net, state: State, pricing: Any, final: bool) -> bool:
     """Close and price every ring that the move has touched. False if one is no ring."""
     for i in range(1, state.touched[0] + 1):
-        slot = np.int64(state.touched[i])
+        slot = as_int(state.touched[i])
         if slot < net.turbines or slot >= net.nodes:
             touch(state, root_of(net, state, slot % net.nodes))
     cost, overload = state.scores[SAVED].cost, state.scores[SAVED].overload
     for i in range(1, state.touched[0] + 1):
-        slot = np.int64(state.touched[i])
+        slot = as_int(state.touched[i])
         record = state.slots[slot]
         record.ring_cost, record.ring_overload = 0.0, 0
         if slot < net.turbines <= record.parent:

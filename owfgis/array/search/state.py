@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from owfgis.array.clash import Paths
-from owfgis.array.kernel import inline, step
+from owfgis.array.kernel import as_int, inline, step
 from owfgis.array.reference import copy_record
 from owfgis.arrays import Bools, Floats, Ints
 
@@ -81,7 +81,7 @@ class State(NamedTuple):
 def below(state: State, limit: int) -> int:
     """A random whole number under a limit, from a 64-bit linear congruential generator."""
     state.random[0] = state.random[0] * np.uint64(6364136223846793005) + np.uint64(1)
-    return (np.int64(state.random[0] >> np.uint64(33)) * limit) >> 31
+    return (as_int(state.random[0] >> np.uint64(33)) * limit) >> 31
 
 
 @inline

@@ -1,8 +1,6 @@
 """The one change from which all moves are made: a turbine, with its subtree, gets a new parent."""
 
-import numpy as np
-
-from owfgis.array.kernel import inline, step
+from owfgis.array.kernel import as_int, inline, step
 from owfgis.array.search.state import (
     EMPTY,
     GHOST,
@@ -108,7 +106,7 @@ def _attach(net: Net, state: State, turbine: int, node: int) -> bool:
     if net.first[turbine, node] < 0 or under(net, state, node, turbine):
         return False
     record = touch(state, turbine)
-    _count(net, state, turbine, np.int64(-1))
+    _count(net, state, turbine, as_int(-1))
     if record.parent < net.turbines:
         elder = slots[record.parent].first_child
         if elder == turbine:
@@ -118,7 +116,7 @@ def _attach(net: Net, state: State, turbine: int, node: int) -> bool:
                 elder = slots[elder].sibling
             touch(state, elder).sibling = record.sibling
     connect(net, state, turbine, turbine, node)
-    _count(net, state, turbine, np.int64(1))
+    _count(net, state, turbine, as_int(1))
     record.sibling = -1
     if node < net.turbines:
         record.sibling = slots[node].first_child
@@ -129,7 +127,7 @@ def _attach(net: Net, state: State, turbine: int, node: int) -> bool:
 @inline
 def attach(net: Net, state: State, turbine: int, node: int) -> bool:
     """Hang a turbine's subtree from a node. False if there is no such link, or it makes a loop."""
-    return _attach(net, state, np.int64(turbine), np.int64(node))
+    return _attach(net, state, as_int(turbine), as_int(node))
 
 
 @inline
