@@ -87,11 +87,17 @@ def _bearings(steps: np.ndarray) -> Iterator[complex]:
 
 
 def _strings(points: np.ndarray, width: float, most: int) -> Iterator[tuple[int, int]]:
-    """Rows lie along the real axis, and are cut where they pass the substation at zero."""
+    """Rows lie along the real axis. Each is fed from one end, or both ways from the substation."""
+    nodes = np.append(points, 0)
+
+    def links(runs: list[Ints]) -> list[tuple[int, int]]:
+        parts = (np.array_split(run, math.ceil(len(run) / most)) for run in runs if len(run))
+        return [pair for part in parts for one in part for pair in pairwise([len(points), *one])]
+
     for row in _rows(points, width):
-        for side in (row[points[row].real >= 0], row[points[row].real < 0][::-1]):
-            for string in np.array_split(side, math.ceil(len(side) / most)) if len(side) else []:
-                yield from pairwise([len(points), *string])
+        east = points[row].real >= 0
+        ways = links([row[east], row[~east][::-1]]), links([row]), links([row[::-1]])
+        yield from min(ways, key=lambda pairs: np.abs(np.diff(nodes[np.array(pairs)])).sum())
 
 
 def _rows(points: np.ndarray, width: float) -> list[Ints]:

@@ -71,7 +71,7 @@ def curtailment_figures(
 ) -> dict[str, Any]:
     """What turbines lose by their ``limit_mw``."""
     power, limit = turbines["power_mw"].to_numpy(float), turbines["limit_mw"].to_numpy(float)
-    energy = float(HOURS_PER_YEAR * power @ output.excess(limit / power))
+    energy = float(HOURS_PER_YEAR * power @ output.excess(output.availability * limit / power))
     return {
         "turbines": int((limit < power).sum()),
         "curtailed_mw": float((power - limit).sum()),

@@ -112,8 +112,10 @@ def check_array(
     network = build_network(layout, cables, types, settings.electrical)
     assert site.turbines is not None
     ratings = np.r_[site.turbines["power_mw"], 0.0, 0.0]
-    available = np.r_[1.0, 0.0, output.shares][:, None] * ratings
-    flow = power_flow(network, np.minimum(available, network.power_mw), settings.electrical)
+    # A limit bites on the turbines that are running, whatever the others do.
+    year = np.minimum(np.outer(output.shares, ratings), output.availability * network.power_mw)
+    points = np.vstack([network.power_mw, 0 * ratings, year])
+    flow = power_flow(network, points, settings.electrical)
     if flow is None:
         text = "is in an array for which the power flow has no solution. Check the impedances"
         result.violations.append(layout.at_node("voltage", next(iter(layout.substations)), text))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -23,8 +23,8 @@ from owfgis.export.corridors import (
     route_exports,
     too_much_power,
 )
-from owfgis.export.link import LinkModel
-from owfgis.export.system import ExportDesign, Link, describe_export
+from owfgis.export.link import LinkModel, LinkOptions
+from owfgis.export.system import ExportDesign, Link, corridor_options, describe_export
 from owfgis.routing.seabed import Seabed
 from owfgis.site.model import Site, required_layer
 from owfgis.verify import Violation
@@ -71,10 +71,14 @@ def price_corridors(
 ) -> tuple[ExportDesign, list[Violation]]:
     """Build every circuit, of the size that it names or else of the cheapest that will do."""
     circuits = Counter(corridor.substation for corridor, _ in corridors for _ in corridor.lines)
-    links, violations = [], []
+    usual, links, violations = LinkModel(settings), [], []
     for corridor, sizes in corridors:
         count = len(corridor.lines)
-        model = LinkModel(settings.changed({"export.circuits": count}))
+        model = (
+            usual
+            if count in usual.counts
+            else LinkModel(settings.changed({"export.circuits": count}))
+        )
         power = power_mw.get(corridor.substation, 0.0) * count / circuits[corridor.substation]
         names = [cable.name for cable in model.cables]
         if len(sizes) > 1 or not sizes <= set(names):
@@ -99,13 +103,18 @@ def _link(
     output: Output,
 ) -> Link:
     """A link that is too weak is built for what it can carry."""
-    lay, priced_mw = corridor.mean_lay(len(corridor.lines)), max(power_mw, LEAST_MW)
+    count = len(corridor.lines)
+    lay, priced_mw = corridor.mean_lay(count), max(power_mw, LEAST_MW)
     each_mw = model.circuit_capacity_mw(float(lay.cable_length_m[0]))
-    most_mw = len(corridor.lines) * each_mw[[c.name in sizes for c in model.cables]].max()
+    most_mw = count * each_mw[[c.name in sizes for c in model.cables]].max()
     capacity = min(required_mw(settings, priced_mw), most_mw)
-    options = model.options(output, priced_mw, lay, capacity_mw=max(capacity, LEAST_MW))
+    how: dict[str, Any] = {"capacity_mw": max(capacity, LEAST_MW)}
+    wider = model.options(output, priced_mw, lay, counts=model.counts[model.counts > count], **how)
+    options = LinkOptions.merged(
+        [corridor_options(model, corridor, output, priced_mw, **how), wider]
+    )
     for rank, cable in enumerate(options.cable):
-        if cable.name in sizes:
+        if cable.name in sizes and options.circuits[rank] == count:
             return Link(corridor, power_mw, options.take(rank), options)
     raise too_much_power(corridor.substation, power_mw, float(lay.length_m[0]))
 

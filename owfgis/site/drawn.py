@@ -5,6 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 import shapely
@@ -24,7 +25,7 @@ from owfgis.site.snapping import Snapper
 from owfgis.site.stored import read_design
 from owfgis.site.vectors import StoredLayer, list_layers, read_stored
 
-Source = Design | GeoDataFrame | str | Path
+Source: TypeAlias = Design | GeoDataFrame | str | Path
 CABLE_LAYERS = ("array_cables", "export_cables")
 SIZE_FIELDS = ("cable", "cable_type", "cable_size", "size", "cross_section_mm2")
 FLAGS = ("locked", "normally_open")

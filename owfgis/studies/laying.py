@@ -5,6 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
@@ -60,7 +61,9 @@ class Farm:
         rules = array_rules(site, basis.settings.array, self.start.routes, capacity_mw)
         self.keeper = Keeper(site, basis.settings, basis.catalogue, rules, basis.progress)
         self._problems: dict[int, Problem] = {}
-        self._spares = SPARE_TURBINES if basis.settings.electrical.allow_curtailment else (0,)
+        self._spares: tuple[int, ...] = (
+            SPARE_TURBINES if basis.settings.electrical.allow_curtailment else (0,)
+        )
 
     def reporting_to(self, basis: Basis) -> Farm:
         """This farm, which was routed in silence, now speaking to the run's own listener."""
@@ -178,7 +181,7 @@ class Farm:
         membership = memberships(*xy)
         room = capacities_mw(stations, settings, self.basis.catalogue, power)
         group = reallocate(membership, power, room)
-        likely = np.bincount(
+        likely: Any = np.bincount(
             membership.argmax(axis=1) if group is None else group, power, len(room)
         )
         if settings.electrical.allow_curtailment:
@@ -197,7 +200,7 @@ class Laid:
 
     @cached_property
     def _export(self) -> ExportDesign | None:
-        return self.farm.routes and self.farm.export_for(self.array, Progress())
+        return self.farm.export_for(self.array, Progress()) if self.farm.routes else None
 
     @property
     def cost(self) -> float:

@@ -64,6 +64,7 @@ def test_an_untouched_design_gives_its_own_figures(planned, tmp_path):
     for part in ("array", "export", "electrical"):
         numbers = {k: v for k, v in design.summary[part].items() if isinstance(v, float | int)}
         assert {key: again.summary[part][key] for key in numbers} == pytest.approx(numbers)
+    assert again.summary["export"]["links"] == design.summary["export"]["links"]
     for name in ("array_cables", "export_cables"):
         columns = design.layers[name].columns.drop(["geometry", "locked"])
         pd.testing.assert_frame_equal(again.layers[name][columns], design.layers[name][columns])

@@ -38,7 +38,7 @@ class Options(NamedTuple):
     cost: Floats
 
     def take(self, index: Ints | Bools) -> "Options":
-        return Options(*(column[index] for column in self))
+        return self._make(column[index] for column in self)
 
 
 class Model:

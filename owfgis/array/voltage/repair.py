@@ -85,7 +85,7 @@ class Repair:
                 return
             tariff = Pressed(
                 **vars(problem.tariff),
-                square_charge=pressure * first.cost / squares,
+                square_charge=float(pressure * first.cost / squares),
                 excess_charge=first.cost / problem.power_mw.mean() / 10,
                 true_mw=self.limits.cable_mw.max(),
             )

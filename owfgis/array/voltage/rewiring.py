@@ -27,12 +27,10 @@ def pick_region(problem: Problem, held: Held, random: np.random.Generator) -> In
     """The turbines of a feeder that curtails or is oversized, and of some near it."""
     if problem.turbines <= SMALL_FARM:
         return np.arange(problem.turbines)
-    own = outlets(held.cables)
-    group, link, load = (
-        column[own] for column in (held.cables.group, held.cables.link, held.cables.load_mw)
-    )
-    cheapest = problem.tariff.choose(problem.links.lay.take(link), load, load)[0]
-    trouble = 0.1 + (held.cables.cable[own] != cheapest) + 10 * (held.curtailed_mw > 0)
+    own = held.cables.take(outlets(held.cables))
+    group, lay = own.group, problem.links.lay.take(own.link)
+    cheapest = problem.tariff.choose(lay, own.load_mw, own.load_mw)[0]
+    trouble = 0.1 + (own.cable != cheapest) + 10 * (held.curtailed_mw > 0)
     region = group == group[random.choice(len(group), p=trouble / trouble.sum())]
     xy, first = problem.xy[: problem.turbines], region.sum()
     while not region.all() and (region.sum() < REGION_TURBINES or region.sum() == first):

@@ -39,7 +39,7 @@ def outlets(cables: Schedule) -> Ints:
 
 def rises_pu(problem: Problem, cables: Schedule, slope: Floats) -> Floats:
     """The voltage of each turbine above its substation's, by the linear model."""
-    own = Schedule(*(column[outlets(cables)] for column in cables))
+    own = cables.take(outlets(cables))
     step = slope[own.cable] * own.load_mw * problem.links.lay.cable_length_m[own.link]
     total, node = step.copy(), own.target.copy()
     while (inner := node < problem.turbines).any():
@@ -88,7 +88,7 @@ def _in_trouble(
 
 
 def _model(problem: Problem, limits: Limits, cables: Schedule, turbines: Ints) -> Model:
-    own = Schedule(*(column[outlets(cables)[turbines]] for column in cables))
+    own = cables.take(outlets(cables)[turbines])
     capacity, locked = problem.tariff.capacities_mw, problem.links.locked_cable[own.link]
     rating = capacity[own.cable] if problem.rules.n_minus_1 else own.load_mw
     allowed = capacity[:, None] + TOLERANCE_MW >= rating
