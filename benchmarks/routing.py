@@ -6,7 +6,6 @@ python benchmarks/routing.py [exact] [large] [ants] [links]
 import argparse
 import json
 import math
-import resource
 import subprocess
 import sys
 import tempfile
@@ -153,7 +152,8 @@ def contender(name, path):
         cells = np.array(route_through_array(cost, (0, 0), (len(cost) - 1,) * 2)[0])
         xy = np.column_stack([cells[:, 1] + 0.5, len(cost) - cells[:, 0] - 0.5]) * CELL_M
     seconds = time.process_time() - began
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    status = Path("/proc/self/status").read_text()  # getrusage would count the parent's peak too
+    megabytes = int(status.split("VmHWM:")[1].split()[0]) / 1024
     print(json.dumps([seconds, megabytes, sampled_cost(cost, xy), len(xy)]))
 
 

@@ -14,6 +14,8 @@ from owfgis.routing.terrain import build_terrain
 from owfgis.settings import Settings
 from owfgis.site.cost_raster import CostFile
 
+AGREEMENT = 0.01
+
 
 class OwnMap:
     """A cost raster in which infinite cells are closed."""
@@ -37,7 +39,14 @@ class OwnMap:
         return lines
 
     def corridor(self, line: shapely.LineString) -> shapely.Geometry:
-        return find_corridor(self.router, line, self.routing.corridor_percent, None)
+        """The corridor of a route; on a large map from the coarse copy, if that agrees with it."""
+        router, lines = self.router, np.array([line])
+        if (coarse := router.coarse) is not None:
+            ends = shapely.get_coordinates(line)[[0, -1]]
+            sketch = coarse.routes(ends[0], ends[1:]) if router.thorough else lines
+            if abs(coarse.costs(sketch)[0] - (cost := router.costs(lines)[0])) <= AGREEMENT * cost:
+                router = coarse
+        return find_corridor(router, line, self.routing.corridor_percent, None)
 
     def _search(self, points: Floats, pairs: Ints) -> Geometries:
         start, ends = points[pairs[0, 0]], points[pairs[:, 1]]

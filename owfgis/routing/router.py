@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -89,6 +88,20 @@ class Router:
         return field.cost.reshape(self.grid.shape)
 
     @cached_property
+    def coarse(self) -> "Router | None":
+        """For a large map, a copy of block means. It knows closed cells, but no vectors."""
+        if self.terrain.rate.size <= REACHES[0][0]:
+            return None
+        block = math.ceil(math.sqrt(self.terrain.rate.size / SKETCH_CELLS))
+        block = min(block, *self.grid.shape)
+        rows, columns = (count // block for count in self.grid.shape)
+        rate = self.terrain.rate[: rows * block, : columns * block]
+        rate = rate.reshape(rows, block, columns, block).mean(axis=(1, 3))
+        grid = self.grid
+        grid = Grid(grid.left, grid.top, grid.cell_x * block, grid.cell_y * block, rate.shape)
+        return Router(grid, build_terrain(grid, rate), self.routing)
+
+    @cached_property
     def _step(self) -> float:
         """About the cost of the cheapest move."""
         rates = self.terrain.rate.reshape(-1)
@@ -118,15 +131,8 @@ class Router:
 
         Few directions favour some bearings by up to 8%, which can pick the wrong valley.
         """
-        if not self.thorough or self.terrain.rate.size <= REACHES[0][0]:
+        if not self.thorough or (coarse := self.coarse) is None:
             return [None] * (len(points) - 1)
-        block = math.ceil(math.sqrt(self.terrain.rate.size / SKETCH_CELLS))
-        rows, columns = (max(1, count // block) for count in self.grid.shape)
-        rate = self.terrain.rate[: rows * block, : columns * block]
-        rate = rate.reshape(rows, -1, columns, rate.shape[1] // columns).mean(axis=(1, 3))
-        size = {"cell_x": self.grid.cell_x * block, "cell_y": self.grid.cell_y * block}
-        grid = replace(self.grid, shape=rate.shape, **size)
-        coarse = Router(grid, build_terrain(grid, rate), self.routing)
         return coarse._by_dijkstra(points, find_doors(coarse.terrain, points))
 
     def _path(

@@ -156,7 +156,11 @@ def test_pheromone_evaporates_where_no_ant_renews_it():
     assert (pheromone[:5] > 100).all()
 
 
-def test_the_corridor_on_a_flat_map_is_an_ellipse():
+@pytest.mark.parametrize("large", [False, True])
+def test_the_corridor_on_a_flat_map_is_an_ellipse(large, monkeypatch):
+    if large:
+        monkeypatch.setattr("owfgis.routing.router.REACHES", ((4000, 3),))
+        monkeypatch.setattr("owfgis.routing.router.SKETCH_CELLS", 3600)
     own = own_map(np.ones((80, 120)), corridor_percent=10)
     line = own.routes(np.array([[200.0, 300], [1000, 500]]))[0]
     major = 1.1 * line.length / 2
