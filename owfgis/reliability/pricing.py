@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owfgis.array.kernel import inline, loop, step
+from owfgis.array.kernel import as_int, inline, loop, step
 from owfgis.array.problem import Problem
 from owfgis.array.reference import refer
 from owfgis.array.search.rings import PRICERS
@@ -141,7 +141,7 @@ def _may_save(pricing: RingPricing, count: int) -> bool:
 def _open_and_size(pricing: RingPricing, links: Ints, beyond: Ints) -> tuple[float, int]:
     """Size the ring for its cheapest opening, then for any other that could do better."""
     count, first, least, tilt = len(links), 0, math.inf, 0
-    kept, trial = np.int64(0), np.int64(1)
+    kept, trial = as_int(0), as_int(1)
     for opening in range(count):
         cost = _tabulate_costs(pricing, links, beyond, opening, trial)
         balance = abs(2 * beyond[opening] - beyond[0])

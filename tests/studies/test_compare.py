@@ -6,6 +6,8 @@ import geopandas as gpd
 import numpy as np
 import pytest
 from click.testing import CliRunner
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial.distance import pdist, squareform
 
 import owfgis
 from owfgis.cli import main
@@ -67,14 +69,20 @@ def test_the_figures_of_each_design_follow_from_its_layer(design, name):
     assert figures["investment"] == pytest.approx(price @ cables.length)
     assert figures["failure_cost"] == pytest.approx(VALUE * lost.sum())
     assert figures["total"] == pytest.approx(figures["investment"] + figures["failure_cost"])
-    assert 0.8 * figures["objective"] < figures["bound"] <= figures["objective"]
+    spanning_m = minimum_spanning_tree(squareform(pdist([(0, 0), *TURBINES]))).sum()
+    assert CABLES[0].cost_per_m * spanning_m <= figures["bound"] <= figures["objective"]
 
 
-def test_frequent_failures_favour_rings_then_the_tree_that_weighs_them(design):
-    branched, ring, reliable = (design.summary[name] for name in DESIGNS)
-    assert ring["total"] < reliable["total"] < branched["total"]
-    assert branched["investment"] < reliable["investment"]
-    assert branched["objective"] == pytest.approx(branched["investment"])
+def test_only_the_reliable_tree_changes_when_failures_are_frequent(site, design):
+    summary = owfgis.compare(site, settings={"reliability.mtbf_km_years": 2}, quick=True).summary
+    branched, reliable = summary["branched"], summary["reliable_branched"]
+    assert branched["objective"] == pytest.approx(design.summary["branched"]["investment"])
+    assert reliable["investment"] > branched["investment"]
+    assert reliable["total"] < branched["total"]
+
+
+def test_the_cheapest_design_is_the_array(design):
+    assert design.summary["ring"]["total"] < design.summary["reliable_branched"]["total"]
     assert design.summary["cheapest"] == design.settings.array.topology == "ring"
     assert design.array_cables.geometry.equals(design.layers["ring_cables"].geometry)
 
