@@ -86,12 +86,15 @@ def farm_exits(shared: Path) -> None:
         site = site.replace(landfalls=landfall)
         with mock.patch.object(corridors, "guiding_walls", return_value=shapely.Polygon()):
             direct = lifetime_cost(site)
-        print(f"| {name} | {direct / 1e6:.2f} | {lifetime_cost(site) / 1e6:.2f} |", flush=True)
+        print(f"| {name} | {direct} | {lifetime_cost(site)} |", flush=True)
 
 
-def lifetime_cost(site: owfgis.Site) -> float:
-    summary = owfgis.plan(site, quick=True).summary
-    return summary["array"]["objective"] + summary["export"]["lifetime_cost"]
+def lifetime_cost(site: owfgis.Site) -> str:
+    try:
+        summary = owfgis.plan(site, quick=True).summary
+    except owfgis.InfeasibleError:
+        return "no array found"
+    return f"{(summary['array']['objective'] + summary['export']['lifetime_cost']) / 1e6:.1f}"
 
 
 def main() -> None:

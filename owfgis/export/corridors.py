@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -42,7 +43,7 @@ class Corridor:
     landfall: str
     lines: tuple[LineString, ...]
     lay: Lay
-    capacity_mw: float  # with the largest cable, within the landfall's capacity
+    capacity_mw: float  # the most that the array may bring, within the landfall's capacity
 
     def mean_lay(self, circuits: int) -> Lay:
         """The average route of this many circuits."""
@@ -128,6 +129,21 @@ class _Planner:
 
     def corridors(self) -> tuple[Corridor, ...]:
         landfall, routes, circuits = self._choose_landfalls()
+        found = self._laid(landfall, routes, circuits)
+        wanted = [
+            int(self._best(i, c.mean_lay(len(c.lines))).circuits) for i, c in enumerate(found)
+        ]
+        if any(np.greater(wanted, circuits)):  # a detour has added too much charging current
+            with suppress(InfeasibleError):
+                found = self._laid(landfall, routes, np.maximum(wanted, circuits).tolist())
+        limits = self.landfalls["capacity_mw"].to_numpy(float)
+        shares = shared_capacity_mw(landfall, self.power_mw, limits)
+        most = np.minimum([self._capacity_mw(*pair) for pair in enumerate(found)], shares).tolist()
+        return tuple(replace(c, capacity_mw=mw) for c, mw in zip(found, most, strict=True))
+
+    def _laid(
+        self, landfall: Ints, routes: list[LineString], circuits: list[int]
+    ) -> list[Corridor]:
         order = np.argsort(shapely.length(routes)).tolist()
         try:
             lines = self._lay_in_turn(order, routes, circuits)
@@ -135,31 +151,32 @@ class _Planner:
             if len(order) == 1:
                 raise
             lines = self._lay_in_turn(order[::-1], routes, circuits)
-        limits = self.landfalls["capacity_mw"].to_numpy(float)
-        shares = shared_capacity_mw(landfall, self.power_mw, limits)
-        return tuple(
-            self._corridor(index, landfall[index], lines[index], shares[index])
-            for index in range(len(routes))
-        )
+        found = []
+        for index, name in enumerate(self.substations["id"]):
+            own = tuple(sorted(lines[index], key=lambda line: line.length))
+            lay = self.seabed.measure(np.array(own, dtype=object), rises=RISES)
+            found.append(Corridor(name, self.landfalls["id"][landfall[index]], own, lay, np.inf))
+        return found
 
-    def _corridor(
-        self, index: int, landfall: int, lines: list[LineString], landfall_mw: float
-    ) -> Corridor:
-        lines = sorted(lines, key=lambda line: line.length)
-        lay = self.seabed.measure(np.array(lines, dtype=object), rises=RISES)
-        most_mw = len(lines) * self.model.circuit_capacity_mw(lay.cable_length_m.mean()).max()
-        return Corridor(
-            self.substations["id"][index],
-            self.landfalls["id"][landfall],
-            tuple(lines),
-            lay,
-            float(min(most_mw / required_mw(self.settings, 1), landfall_mw)),
-        )
+    def _capacity_mw(self, index: int, corridor: Corridor) -> float:
+        """What the largest cable of the planned mode carries, lest the array force HVDC."""
+        count = len(corridor.lines)
+        lay = corridor.mean_lay(count)
+        mode = self._best(index, lay, counts=[count]).cable.mode
+        each_mw = self.model.circuit_capacity_mw(lay.cable_length_m.item())
+        alike = [cable.mode == mode for cable in self.model.cables]
+        return count * each_mw[alike].max() / required_mw(self.settings, 1)
 
-    def _options(self, index: int, route: Lay | float) -> LinkOptions:
+    def _best(self, index: int, lay: Lay, **how: Any) -> Any:
+        options = self._options(index, lay, **how)
+        if not options.size:
+            raise self._too_much_power(index, lay.length_m.item())
+        return options.take(0)
+
+    def _options(self, index: int, route: Lay | float, **how: Any) -> LinkOptions:
         power = float(self.power_mw[index])
         capacity = required_mw(self.settings, power)
-        return self.model.options(self.output, power, route, capacity_mw=capacity)
+        return self.model.options(self.output, power, route, capacity_mw=capacity, **how)
 
     def _too_much_power(self, index: int, length_m: float) -> InfeasibleError:
         power = required_mw(self.settings, self.power_mw[index])

@@ -114,6 +114,12 @@ def test_less_power_than_expected_uses_fewer_circuits_and_more_is_refused():
         export(site, [900], mode="hvac")
 
 
+def test_the_array_may_not_bring_so_much_that_hvac_has_to_become_hvdc():
+    site = farm(power_mw=25, substations=((500, 500), (2500, 1500)))
+    routes = route_exports(site, site.settings, [150, 150], Progress())
+    assert routes.capacity_mw == pytest.approx(math.sqrt(3) * 0.22 * 950, rel=0.01)
+
+
 def test_a_closed_way_is_named():
     ring = (
         shapely.Point(-20_000, 300)
