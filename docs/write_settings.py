@@ -10,7 +10,7 @@ from owfgis.settings import Settings
 
 HEAD = """# Settings
 
-<!-- Written by docs/write_settings.py from owfgis/settings/. Edit there, then run `make settings`. -->
+<!-- Generated from owfgis/settings/. Edit there, then run `make settings`. -->
 
 Give settings by section in a [project file](inputs.md#the-project-file), with
 `--set section.key=value`, or in Python as `settings={"section.key": value}`. Names carry their
