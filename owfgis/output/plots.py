@@ -14,7 +14,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, LogLocator
 
 from owfgis.output.looks import INK
 from owfgis.output.text import printable
@@ -58,7 +58,7 @@ def plot_svg(plot: Plot) -> bytes:
     with house_style():
         figure = Figure((WIDTH_IN, height_in))
         axes = figure.add_axes((0.19, below_in / height_in, 0.77, AXES_IN / height_in))
-        handles = _draw(axes, plot)
+        handles = draw_plot(axes, plot)
         if legend_in:
             figure.legend(handles, labels, loc="upper center", ncols=columns, borderaxespad=0)
         picture = io.BytesIO()
@@ -72,7 +72,8 @@ def _categories(plot: Plot) -> list[Any]:
     return list(dict.fromkeys(values)) if any(isinstance(x, str) for x in values) else []
 
 
-def _draw(axes: Axes, plot: Plot) -> list[Any]:
+def draw_plot(axes: Axes, plot: Plot) -> list[Any]:
+    """Draw on given axes. Returns a legend handle for each series."""
     names = _categories(plot)
     bars = [index for index, series in enumerate(plot.series) if series.style == "bars"]
     handles: list[Any] = []
@@ -112,6 +113,8 @@ def _dress(axes: Axes, plot: Plot, names: list[Any]) -> None:
         return
     if plot.log_x:
         axes.set_xscale("log")
+        if np.ptp(np.log10(axes.get_xlim())) < 3:
+            axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.xaxis.set_minor_formatter(FuncFormatter(lambda value, place: ""))
     axes.xaxis.set_major_formatter(FuncFormatter(_tick))
 

@@ -14,7 +14,7 @@ from owfgis.output.text import printable
 GEOMETRY_COLUMN = "geom"
 SYMBOL_TYPES = ("marker", "line", "fill")  # by the dimension of the geometry
 MM_PER_PIXEL = 25.4 / 96
-TURBINE_LABEL_SCALE = 60_000
+TURBINE_LABEL_SCALE = 120_000
 
 
 def style_table(layers: Mapping[str, GeoDataFrame]) -> pd.DataFrame:
@@ -145,9 +145,10 @@ def _labels(*, bold: bool) -> Element:
     text.set("textOpacity", "1")
     halo = {"bufferDraw": "1", "bufferSize": "0.7", "bufferSizeUnits": "MM", "bufferOpacity": "1"}
     SubElement(text, "text-buffer", halo, bufferColor=_rgba("#ffffff"))
-    SubElement(settings, "placement", placement="0", dist="2" if bold else "1", distUnits="MM")
+    place = {"dist": "2", "priority": "10"} if bold else {"dist": "1", "priority": "5"}
+    SubElement(settings, "placement", place, placement="0", distUnits="MM")
     scales = {"scaleVisibility": "0" if bold else "1", "scaleMax": str(TURBINE_LABEL_SCALE)}
-    SubElement(settings, "rendering", scales, scaleMin="0", drawLabels="1")
+    SubElement(settings, "rendering", scales, scaleMin="0", drawLabels="1", obstacle="0")
     return labeling
 
 

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from owfgis.design import Plot, Series
 from owfgis.errors import did_you_mean
 from owfgis.output.figures import heading, split_unit
-from owfgis.output.plots import COLOURS, _draw, house_style
+from owfgis.output.plots import COLOURS, draw_plot, house_style
 from owfgis.output.text import printable
 from owfgis.progress import Progress
 
@@ -79,7 +79,7 @@ def plot_png(table: pd.DataFrame, title: str, currency: str) -> bytes:
 
 def _panel(axes: Any, plot: Plot) -> list[Any]:
     """Series beyond the number of colours differ by their marks or hatching."""
-    handles = _draw(axes, plot)
+    handles = draw_plot(axes, plot)
     for index, line in enumerate(axes.lines):
         line.set_marker(_MARKS[index // len(COLOURS) % len(_MARKS)])
     for index, bars in enumerate(axes.containers):

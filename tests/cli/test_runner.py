@@ -119,6 +119,18 @@ def test_an_interrupted_design_is_written_despite_a_second_ctrl_c(plan, design, 
     assert CliRunner().invoke(main, ["map", "a.gpkg", "--csv", "tables"]).exit_code == 0
 
 
+def test_ctrl_c_works_though_the_parent_left_it_ignored(plan, design):
+    def study(site, **options):
+        signal.raise_signal(signal.SIGINT)
+        return design
+
+    before = signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        assert plan(study).exit_code == 130
+    finally:
+        signal.signal(signal.SIGINT, before)
+
+
 def test_one_output_that_fails_does_not_cost_the_others(plan, design, tmp_path):
     result = plan(
         lambda site, **_: replace(design, layers={}), "--windio", "a.yaml", "-o", "a.gpkg"

@@ -73,6 +73,8 @@ class Run:
         self._stack.enter_context(redirect_stdout(sys.stderr))
         self._stack.enter_context(warnings.catch_warnings())
         warnings.showwarning = lambda message, *_, **__: self._tell("warning", str(message))
+        # A parent, such as a shell that runs us in the background, may have left this ignored.
+        self._stack.enter_context(_handling(signal.SIGINT, signal.default_int_handler))
         if sys.platform == "win32":  # Ctrl-Break is all that a parent process can send
             self._stack.enter_context(_handling(signal.SIGBREAK, signal.default_int_handler))
         try:

@@ -91,6 +91,7 @@ def _bill(design: Design) -> str:
     if len(equipment) > MOST_EQUIPMENT:
         lines = bill.drop(equipment.index).to_dict("records")
         lines.append({"item": "Platforms and other equipment", **_sums(equipment)})
+    lines.append({"item": "Total", **_sums(bill)})
     rows = [
         [
             format_value("item", row["item"]),
@@ -98,7 +99,7 @@ def _bill(design: Design) -> str:
             format_value("length_km", row["cable_length_m"] / 1000),
             format_value("", row["capex"]),
         ]
-        for row in (*lines, {"item": "Total", **_sums(bill)})
+        for row in lines
     ]
     header = ["Item", "No.", "Cable", design.settings.economics.currency]
     given = {"array": design.settings.array.cables, "export": design.settings.export.cables}
