@@ -20,6 +20,9 @@ class Schedule(NamedTuple):
     group: Ints  # the turbine that holds the group's (first) feeder
     cost: Floats  # what it adds to the objective
 
+    def take(self, index: Ints) -> "Schedule":
+        return self._make(column[index] for column in self)
+
 
 def schedule(problem: Problem, layout: Layout) -> Schedule:
     """Size each cable for its true load, and open each ring where that costs least."""
