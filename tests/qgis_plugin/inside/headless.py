@@ -151,7 +151,8 @@ def check_plan_takes_layers_as_qgis_shows_them_despite_its_environment():
     assert all(name.startswith("132") for name in column(cables, "cable"))
     assert "leaflet" in Path(made["MAP"]).read_text()
     assert made["EXPORT_CABLES"] is None
-    assert QgsVectorLayer(cables).renderer().classAttribute() == "cable"
+    opened = QgsVectorLayer(cables)
+    assert opened.renderer().classAttribute() == "cable"
 
 
 def check_errors_come_in_the_words_of_owfgis_and_name_the_users_layer():
