@@ -81,7 +81,7 @@ class Genetic:
         while loose := [h for h in hubs if target[h] == CUT and (h in places.farms or h in target)]:
             for node in loose:
                 weights = self._weights[node].copy()
-                for hub in np.flatnonzero(np.isfinite(weights[hubs])):
+                for hub in np.flatnonzero(np.isfinite(weights[hubs])).tolist():
                     if (
                         node in target
                         or target[hub] in places.hubs
@@ -131,7 +131,7 @@ class Genetic:
 
     def _redirect(self, genes: Genes) -> None:
         """Lead a farm to another node. If it was a hub, its farms may come along."""
-        farm = self._random.integers(len(self._places.farms))
+        farm = int(self._random.integers(len(self._places.farms)))
         target = self._near(farm)
         if target in self._places.hubs and genes.target[target] in self._places.hubs:
             target = genes.target[target] if self._random.random() < 0.7 else target
@@ -141,7 +141,7 @@ class Genetic:
 
     def _move_hub(self, genes: Genes) -> None:
         """Move a whole group to another site, or to another landfall."""
-        farm = self._random.integers(len(self._places.farms))
+        farm = int(self._random.integers(len(self._places.farms)))
         old = genes.target[farm] if genes.target[farm] in self._places.hubs else farm
         new = self._near(farm) if old == farm or self._random.random() < 0.5 else farm
         if new in self._places.hubs:

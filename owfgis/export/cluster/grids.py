@@ -88,7 +88,8 @@ class Grids:
         self, groups: Sequence[Group], scheme: Scheme, laid: Laid | None, any_circuits: bool = False
     ) -> Sized | None:
         problem, shares = self._problem, self._shares(scheme)
-        built, trunks, choices = {}, {}, []
+        trunks: dict[Choice, Any] = {}
+        built, choices = {}, []
         for group in groups:
             for link in group.feeders:
                 options = LinkOptions.merged(

@@ -24,7 +24,8 @@ Laid = dict[Link, list[LineString]]
 
 ROOM = 1.3  # separations that are left for each circuit that is still to come
 FAIR_DETOUR = 0.02  # of a link's cost
-MOST_REROUTES = 8
+REROUTES = 1.0  # for each link of the grid, to shorten it; a link with no way gets more
+RESCUES = 4.0
 SAMPLES = 100
 
 
@@ -33,16 +34,20 @@ def lay_grid(places: Places, seabed: Seabed, routes: Routes, circuits: Mapping[L
     grid = _Grid(places, seabed, routes, circuits)
     order = grid.order()
     laid, tried = grid.lay_in_turn(order, {}), set()
-    for _ in range(MOST_REROUTES):
+    relaid = 0
+    while relaid < len(order) * (REROUTES if len(laid) == len(order) else RESCUES):
         excess = {link: grid.excess(link, laid) for link in order if link not in tried}
         unfair = [link for link in excess if excess[link] > grid.fair_excess(link)]
         if not unfair:
             break
         worst = max(unfair, key=excess.__getitem__)
         tried.add(worst)
-        lifted = [link for link in order if link != worst and grid.hinders(link, worst, laid)]
+        lifted = grid.in_the_way(worst, order, laid)
         rest = {link: lines for link, lines in laid.items() if link not in (worst, *lifted)}
-        laid = min(laid, grid.lay_in_turn([worst, *lifted], rest), key=grid.merit)
+        to_beat = sum(grid.excess(link, laid) for link in order)
+        trial = grid.lay_in_turn([worst, *lifted], rest, to_beat)
+        relaid += max(len(trial) - len(rest), 1)
+        laid = min(laid, trial, key=grid.merit)
     for start, end in circuits.keys() - laid.keys():
         raise InfeasibleError(
             f"There is no room for the cables from {places.ids[start]} to {places.ids[end]} "
@@ -78,8 +83,11 @@ class _Grid:
             order += sorted(across, key=lambda link: abs(across.index(link) - len(across) // 2))
         return order
 
-    def lay_in_turn(self, order: Sequence[Link], laid: Laid) -> Laid:
-        """Add these links. One that finds no way is left out."""
+    def lay_in_turn(self, order: Sequence[Link], laid: Laid, to_beat: float = math.inf) -> Laid:
+        """Add these links, and give up once their excess cannot be less than ``to_beat``.
+
+        One that finds no way is left out.
+        """
         laid = dict(laid)
         for turn, link in enumerate(order):
             self.seabed.progress.update("Laying the cables", len(laid) / len(self.circuits))
@@ -94,7 +102,11 @@ class _Grid:
                     ways.append(laid | {link: self._lay(link, laid, room_m)})
                 if ways and self.excess(link, ways[-1]) <= self.fair_excess(link):
                     break
-            laid = min(ways, key=lambda way: self.excess(link, way), default=laid)
+            excesses = [self.excess(link, way) for way in ways]
+            fair = min(excesses, default=0) + self.fair_excess(link)  # room is worth this much
+            laid = next((w for w, e in zip(ways, excesses, strict=True) if e <= fair), laid)
+            if sum(self.excess(other, laid) for other in {link, *laid}) > to_beat:
+                break
         return laid
 
     def excess(self, link: Link, laid: Laid) -> float:
@@ -115,10 +127,23 @@ class _Grid:
     def merit(self, laid: Laid) -> tuple[int, float]:
         return -len(laid), sum(self.excess(link, laid) for link in laid)
 
-    def hinders(self, link: Link, other: Link, laid: Laid) -> bool:
-        """Whether a link, if it has been laid, lies in the other's way."""
-        reach = self.spacing.separation_m * (1 + self.circuits[other])
-        return link not in laid or shapely.dwithin(laid[link], self.routes[other].line, reach).any()
+    def in_the_way(self, link: Link, order: Sequence[Link], laid: Laid) -> list[Link]:
+        """The links to lift so that this one can take its own route, in the order to lay them.
+
+        Those that cross it must go round its seaward end, one outside the other. The one that
+        crosses nearest to the shore lies innermost, and their neighbours must make room.
+        """
+        route, others = self.routes[link].line, [other for other in order if other != link]
+        reach = self.spacing.separation_m * (1 + self.circuits[link])
+        near = [o for o in others if o not in laid or shapely.dwithin(route, laid[o], reach).any()]
+        crossing = {
+            other: route.project(route.intersection(self.routes[other].line).centroid)
+            for other in near
+            if not set(other) & set(link) and route.crosses(self.routes[other].line)
+        }
+        ends = {end for _, end in crossing}
+        lifted = [other for other in others if other in near or other[1] in ends]
+        return sorted(lifted, key=lambda other: -crossing.get(other, 0.0))
 
     def _room_needed(self, link: Link, beside: list[Link], room_m: float) -> float:
         """No room need be left unless this link and a later one pass the same obstacle."""

@@ -87,8 +87,9 @@ def best_plan(
         if found.crash:
             raise OwfgisError(f"The solver CBC failed: {found.crash}.")
         return Result(None, math.inf if found.status == "infeasible" else -math.inf)
-    picked = np.flatnonzero(found.values[: len(choices)] > 0.5)
-    return Result([choices[column] for column in picked], found.bound * MONEY)
+    picked = np.flatnonzero(found.values[: len(choices)] > 0.5).tolist()
+    bound = found.objective * (1 - GAP) if found.status == "optimal" else found.bound
+    return Result([choices[column] for column in picked], bound * MONEY)
 
 
 def _values(plan: Plan, choices: Sequence[Choice], detours: Detours) -> Floats:

@@ -154,7 +154,8 @@ class Problem:
             return []
         if (group, sized) not in self._choices:
             feeders = self.feeder_costs(scheme)[group.hub, list(group.farms)].sum()
-            rows = self._trunk(group) if np.isfinite(feeders) and self.allows(group) else []
+            possible = np.isfinite(feeders) and self.allows(group)
+            rows: list[list[float]] = self._trunk(group).tolist() if possible else []
             full = self.prices.full_size * self.power_mw(group.farms) * (1 - TOLERANCE)
             found = [self.choice(group, feeders, *row) for row in rows if sized or row[2] >= full]
             self._choices[group, sized] = self.worthwhile(found)
@@ -202,6 +203,11 @@ class Problem:
         if budget := self.limits.max_lifetime_cost:
             shares.append(sum(choice.outlay for choice in plan) / budget - 1)
         return sum(share for share in shares if share > TOLERANCE)
+
+    def resized(self, plan: Plan, scheme: Scheme) -> Plan | None:
+        """The same groups, each at its cheapest capacity, if that keeps the limits."""
+        cheapest = [self.choices(choice.group, scheme)[0] for choice in plan]
+        return None if self.excess(cheapest) else cheapest
 
     def detours(self, plan: Plan) -> dict[tuple[Link, Link], float]:
         """The pairs of a plan's links whose routes cross, with the allowance for each."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from owfgis.errors import InfeasibleError
@@ -60,7 +61,7 @@ class _Study:
         try:
             yield
         except KeyboardInterrupt:
-            if not any(search.plan for search in (*self.genetic.values(), *self.milp.values())):
+            if not any(map(self._searches, SCHEMES)):
                 raise
             deadline.cancel()
             self.progress.interrupted = True
@@ -95,7 +96,7 @@ class _Study:
             search = self.genetic[scheme] = Genetic(self.problem, scheme, self.settings.solver.seed)
             stage = f"Genetic search: {TITLES[scheme]}"
             time = deadline.share(1 / (len(SCHEMES) - SCHEMES.index(scheme)))
-            search.run(start, time, lambda done, stage=stage: self.progress.update(stage, done))
+            search.run(start, time, partial(self.progress.update, stage))
             start = search.plan or start
 
     def _optimise(self, deadline: Deadline) -> None:
@@ -103,6 +104,7 @@ class _Study:
         for scheme in SCHEMES:
             search = self.milp[scheme] = Milp(self.problem, scheme, self.solver)
             search.offer(start)
+            search.offer(start and self.problem.resized(start, scheme))
             search.offer(self.genetic[scheme].plan if self.genetic else None)
             if scheme != "point_to_point" and floors is None:
                 self.progress.update("Bounding the cost of every group")
@@ -123,15 +125,20 @@ class _Study:
 
         return report
 
+    def _searches(self, scheme: Scheme) -> list[Milp | Genetic]:
+        """Those that have found a plan."""
+        return [s for s in (self.milp.get(scheme), self.genetic.get(scheme)) if s and s.plan]
+
     def _outcome(self, scheme: Scheme, before: Outcome | None) -> Outcome:
         """The cheapest, as laid, of the searches' plans and the grid of the scheme before."""
-        searches = [s[scheme] for s in (self.milp, self.genetic) if scheme in s and s[scheme].plan]
+        searches = self._searches(scheme)
         best = before and self.grids.resize(before.grid.groups, before.grid.laid, scheme)
         failure = None
         for search in searches:
             groups = sorted(choice.group for choice in search.plan or ())
+            allowance = sum(self.problem.detours(search.plan or ()).values())
             try:
-                grid = self.grids.build(groups, scheme, best.cost if best else math.inf)
+                grid = self.grids.build(groups, scheme, best.cost - allowance if best else math.inf)
                 best = grid if grid and (not best or grid.cost < best.cost) else best
             except InfeasibleError as error:
                 failure = failure or error
