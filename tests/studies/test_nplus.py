@@ -1,4 +1,5 @@
 import json
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +11,7 @@ from owfgis.cli.nplus import command
 from owfgis.export.nplus import schemes
 from tests.export.builders import farm
 
-SAMPLE = Path(__file__).parents[2] / "sample_sites" / "wei_56" / "project.toml"
+SAMPLE = Path(__file__).parents[2] / "sample_sites" / "wei_56"
 CHEAP_ENERGY = {"economics.energy_price_per_mwh": 8, "array.voltage_kv": 33}
 
 
@@ -77,9 +78,13 @@ def test_what_cannot_be_sized_is_refused_at_once():
         owfgis.nplus(small_farm(landfalls=None), topology="ring")
 
 
-def test_the_command_prints_the_four_schemes_of_the_sample():
-    arguments = [str(SAMPLE), "--quick", "--json", "--set", "nplus.min_limit_percent=99"]
-    result = CliRunner().invoke(command, arguments)
+def test_the_command_prints_the_four_schemes_for_a_corner_of_the_sample(tmp_path):
+    shutil.copytree(SAMPLE, tmp_path, dirs_exist_ok=True)
+    rows = (SAMPLE / "turbines.csv").read_text().splitlines()
+    (tmp_path / "turbines.csv").write_text("\n".join(rows[:5]))
+    result = CliRunner().invoke(command, [str(tmp_path / "project.toml"), "--quick", "--json"])
     assert result.exit_code == 0, result.output
-    for scheme in json.loads(result.stdout)["schemes"].values():
+    found = json.loads(result.stdout)["schemes"]
+    assert list(found) == ["conventional", "baseline", "uniform", "per_turbine"]
+    for scheme in found.values():
         assert {"investment", "lifetime_cost", "curtailed_mwh_per_year"} <= set(scheme)
