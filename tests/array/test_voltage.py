@@ -6,6 +6,18 @@ import pytest
 import shapely
 
 import owfgis
+from owfgis.array.design import describe
+from owfgis.array.voltage.model import Limits
+from owfgis.array.voltage.rewiring import rewire
+from owfgis.array.voltage.sizing import hold, rises_pu
+from owfgis.equipment.catalogue import array_catalogue
+from owfgis.progress import Deadline, Progress
+from owfgis.site.wind import farm_output
+from owfgis.solver.client import Solver
+from owfgis.studies.assembly import Basis
+from owfgis.studies.laying import Farm
+from owfgis.studies.start import Start
+from owfgis.verify import verify
 from tests.verify.builders import make_site, points
 
 FARM = {"A": (3000, 300), "B": (5200, -500), "C": (7000, 900), "D": (4100, 2100)}
@@ -119,3 +131,29 @@ def test_a_full_substation_curtails_all_turbines_alike(plan):
 
 def test_nothing_is_curtailed_that_need_not_be(plan):
     assert "curtailment" not in plan(make_site(FARM), {"allow_curtailment": True}).summary
+
+
+def test_rewiring_a_region_improves_on_a_poor_layout_and_keeps_the_rules(plan):
+    free = plan(make_site(FAN), {})
+    basis = Basis(
+        free.settings, array_catalogue(free.settings.array), farm_output(free.settings), Progress()
+    )
+    farm = Farm(basis, free.site, Start())
+    design = farm.trial().array
+    problem, slope = design.problem, farm.keeper.slope
+    limit = 0.5 * rises_pu(problem, design.schedule, slope).max()
+    limits = Limits(problem.tariff.capacities_mw, problem.rules.capacity_mw, slope, rise_pu=limit)
+    with Solver() as solver:
+        before = hold(problem, limits, design.layout, solver)
+        region = np.flatnonzero(before.cables.group == before.cables.group[-1])
+        after = hold(
+            problem, limits, rewire(problem, limits, before, region, solver, Deadline(300)), solver
+        )
+    assert after.beats(before)
+    assert rises_pu(problem, after.cables, slope).max() <= limit * (1 + 1e-6)
+    assert (np.delete(after.layout.link, region) == np.delete(before.layout.link, region)).all()
+    cables = describe(free.site, problem, after.layout, None, after.cables).cables
+    turbines = free.turbines.assign(limit_mw=10 - after.curtailed_mw)
+    verify(
+        free.site, free.settings, {"array_cables": cables, "turbines": turbines}, basis.catalogue
+    )

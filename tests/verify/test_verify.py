@@ -54,14 +54,23 @@ def kinds(links=STRINGS, *, site=None, rules=None, **cables):
             "forbidden_link",
         ),
         (STRINGS, {"clearance_m": 700}, {"clearance_m": 730}, "clearance"),
-        (STRINGS, {"separation_m": 380}, {"separation_m": 395}, "separation"),
-        (STRINGS, {"approach_m": 14}, {"approach_m": 12}, "separation"),
         (STRINGS, {"balanced": False}, {"balanced": True}, "balance"),
     ],
 )
 def test_each_setting_holds_up_to_its_limit_and_no_further(links, kept, broken, expected):
     assert kinds(links, rules=kept) == []
     assert kinds(links, rules=broken) == [expected]
+
+
+@pytest.mark.parametrize(
+    ("separation_m", "approach_m", "expected"),
+    [(10, 200, []), (10, 190, ["separation"]), (25, 500, []), (26, 500, ["separation"])],
+)
+def test_feeders_that_spread_by_1_in_20_need_an_approach_of_20_separations(
+    separation_m, approach_m, expected
+):
+    rules = {"separation_m": separation_m, "approach_m": approach_m}
+    assert kinds(via={"C S": [(600, 30)]}, rules=rules) == expected
 
 
 def test_a_substation_s_own_limits_come_before_the_settings():

@@ -1,6 +1,6 @@
 """The collector model of Shen et al. 2021: current law, voltage law and penalised curtailment."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -38,7 +38,8 @@ class Options(NamedTuple):
     cost: Floats
 
     def take(self, index: Ints | Bools) -> "Options":
-        return self._make(column[index] for column in self)
+        columns: list[Any] = [column[index] for column in self]
+        return Options(*columns)
 
 
 class Model:
