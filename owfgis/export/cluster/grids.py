@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from owfgis.routing.seabed import Seabed
 
 FINE_STEPS = 80
+SIZING_S = 60.0  # it takes a moment; this only ends a solver that hangs
 
 
 class Sized(NamedTuple):
@@ -121,7 +122,7 @@ class Grids:
         if not self._problem.excess(cheapest := [options[0] for options in choices]):
             return cheapest
         every = [choice for options in choices for choice in options]
-        return best_plan(self._problem, every, self._solver, Deadline()).plan
+        return best_plan(self._problem, every, self._solver, Deadline(SIZING_S)).plan
 
     def _shares(self, scheme: Scheme) -> Floats:
         coarse = self._problem.shares

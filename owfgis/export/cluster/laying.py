@@ -177,7 +177,10 @@ class _Grid:
         found = []
         for node in sorted(self.nodes.difference(link)):
             nearest = min(self.places.straight_m((node, end)) for end in link)
-            radius = max(min(1.2 * self.spacing.approach_m, nearest / 3), clearance)
+            needed = 1.2 * self.spacing.approach_m
+            if node in self.places.landfalls:  # or a cable could slip behind it, over the land
+                needed = max(needed, self.seabed.routing.shore_approach_m)
+            radius = max(min(needed, nearest / 3), clearance)
             found.append(widened(self.places.points[node], radius))
         return found
 

@@ -26,7 +26,7 @@ CAPEX = ("cable_capex", "platform_capex", "plant_capex", "reactor_capex")
 RUNNING = ("loss_cost", "upkeep_cost", "failure_cost", "curtailment_cost", "decommissioning_cost")
 ENERGIES = ("loss_mwh", "outage_mwh", "curtailed_mwh")
 TIMES = np.linspace(0, 1, 101)
-MOST_CURVES = 7
+MOST_CURVES = 6
 
 
 def describe_cluster(
