@@ -33,16 +33,19 @@ def lay_grid(places: Places, seabed: Seabed, routes: Routes, circuits: Mapping[L
     """The lines of each link, of which none crosses another, or an InfeasibleError."""
     grid = _Grid(places, seabed, routes, circuits)
     order = grid.order()
-    laid, tried = grid.lay_in_turn(order, {}), set()
-    relaid = 0
+    laid, relaid = grid.lay_in_turn(order, {}), 0
+    tries = dict.fromkeys(order, 0)
     while relaid < len(order) * (REROUTES if len(laid) == len(order) else RESCUES):
-        excess = {link: grid.excess(link, laid) for link in order if link not in tried}
+        excess = {link: grid.excess(link, laid) for link in order if tries[link] < 2}
         unfair = [link for link in excess if excess[link] > grid.fair_excess(link)]
         if not unfair:
             break
-        worst = max(unfair, key=excess.__getitem__)
-        tried.add(worst)
-        lifted = grid.in_the_way(worst, order, laid)
+        worst = max(unfair, key=lambda link: (link not in laid, -tries[link], excess[link]))
+        # First it goes ahead of the links to its own node, then of all that are in its way.
+        lifted = [link for link in order if link != worst and link[1] == worst[1]]
+        if tries[worst]:
+            lifted = grid.in_the_way(worst, order, laid)
+        tries[worst] += 1
         rest = {link: lines for link, lines in laid.items() if link not in (worst, *lifted)}
         to_beat = sum(grid.excess(link, laid) for link in order)
         trial = grid.lay_in_turn([worst, *lifted], rest, to_beat)
@@ -159,17 +162,33 @@ class _Grid:
         foreign = self.places.foreign(*link)
         ends = shapely.multipoints([start, end]).buffer(3 * self.spacing.approach_m)
         parts = [foreign, widened(foreign, room_m).difference(ends), *self._approaches(link)]
+        avoid = shapely.union_all(parts)
+        others = [line for lines in laid.values() for line in lines]
+        if self._is_cut_off(link, avoid, others):
+            raise InfeasibleError("Other cables close the way.")
         return lay_circuits(
             self.seabed,
             start,
             end,
             circuits=self.circuits[link],
             spacing=self.spacing,
-            avoid=shapely.union_all(parts),
-            laid=[line for lines in laid.values() for line in lines],
+            avoid=avoid,
+            laid=others,
             room_m=room_m,
             route=self.routes[link].line,
         )
+
+    def _is_cut_off(self, link: Link, avoid: Geometry, others: list[LineString]) -> bool:
+        """Whether no water on the map joins the two approaches. A search is slow to learn that."""
+        ends = self.places.points[list(link)]
+        approaches = shapely.multipoints(ends).buffer(self.spacing.approach_m)
+        half = self.spacing.half_width_m(self.circuits[link])
+        cables = shapely.MultiLineString(others).buffer(
+            half + self.spacing.separation_m, quad_segs=2
+        )
+        closed = shapely.union_all([self.seabed.blocked, avoid, cables])
+        waters = shapely.get_parts(self.seabed.grid.box.difference(closed).union(approaches))
+        return not shapely.intersects(waters[:, None], ends).all(axis=1).any()
 
     def _approaches(self, link: Link) -> list[Geometry]:
         """The water that other nodes need for their own cables."""

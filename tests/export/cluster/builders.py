@@ -14,7 +14,7 @@ LIGHT = {
     "cluster.scenarios": 20,
     "cluster.population": 8,
     "cluster.generations": 6,
-    "solver.time_limit_s": 3600,
+    "solver.time_limit_s": 600,
     "solver.gap_percent": 0,
 }
 

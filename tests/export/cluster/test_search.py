@@ -98,7 +98,7 @@ def test_the_milp_equals_brute_force_and_the_genetic_search_cannot_beat_it(
     floors.fill(Deadline())
     for scheme in SCHEMES:
         milp, genetic = Milp(problem, scheme, solver), Genetic(problem, scheme, seed=0)
-        milp.run(None if scheme == "point_to_point" else floors, Deadline(), 0.0, lambda: None)
+        milp.run(None if scheme == "point_to_point" else floors, Deadline(300), 0.0, lambda: None)
         genetic.run(None, Deadline(), lambda done: None)
         optima.append(brute_force(problem, choices[scheme]))
         assert milp.cost == pytest.approx(optima[-1], rel=1e-6)
