@@ -55,11 +55,38 @@ class Progress:
             self._listener(Event("warning", text))
 
 
+class Clock:
+    """The wall clock, which can be stopped. Pauses may nest."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._pauses, self._lost_s, self._stopped_at = 0, 0.0, 0.0
+
+    def now(self) -> float:
+        with self._lock:
+            return self._stopped_at if self._pauses else time.monotonic() - self._lost_s
+
+    def pause(self) -> None:
+        with self._lock:
+            if not self._pauses:
+                self._stopped_at = time.monotonic() - self._lost_s
+            self._pauses += 1
+
+    def resume(self) -> None:
+        with self._lock:
+            self._pauses -= 1
+            if not self._pauses:
+                self._lost_s = time.monotonic() - self._stopped_at
+
+
+CLOCK = Clock()
+
+
 class Deadline:
-    """A moment on the wall clock, which can also be brought forward to now."""
+    """A moment on the clock, which can also be brought forward to now."""
 
     def __init__(self, seconds: float = math.inf) -> None:
-        self._start = time.monotonic()
+        self._start = CLOCK.now()
         self._end = self._start + seconds
         self._cancels = [threading.Event()]
 
@@ -68,7 +95,7 @@ class Deadline:
         """Seconds to go."""
         if any(cancel.is_set() for cancel in self._cancels):
             return 0.0
-        return max(0.0, self._end - time.monotonic())
+        return max(0.0, self._end - CLOCK.now())
 
     @property
     def passed(self) -> bool:
@@ -76,7 +103,7 @@ class Deadline:
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._start
+        return CLOCK.now() - self._start
 
     def within(self, seconds: float) -> "Deadline":
         """An earlier deadline, which is cancelled with this one."""

@@ -64,10 +64,7 @@ def compare_designs(
     designer: Designer, trees: Problem, rings: Problem, deadline: Deadline
 ) -> Comparison:
     """Design all three. After Ctrl-C, each that is left gets the first network that is found."""
-    progress, seconds = designer.progress, deadline.left
-    # A first run compiles for longer than the usual limit, which would leave the rings no time.
-    RingSearch(rings, designer.settings, designer.failures, progress).compile()
-    deadline = Deadline(seconds)
+    progress = designer.progress
 
     def design(problem: Problem, share: float, **how: Any) -> Assessed:
         if not progress.interrupted:
