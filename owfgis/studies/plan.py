@@ -16,6 +16,9 @@ from owfgis.studies.siting import sited_farm
 from owfgis.studies.start import Start, read_start
 from owfgis.verify import verify
 
+# Kept back from the time limit, for checking the design and listing its routes.
+CLOSING_S, CLOSING_S_PER_TURBINE = 0.7, 0.004
+
 
 def plan(
     site: Site,
@@ -53,8 +56,9 @@ def plan(
         threads=threads,
         seed=seed,
     )
-    report, deadline = Progress(progress), Deadline(chosen.solver.time_limit_s)
-    required_layer(site, "turbines")
+    limit_s, turbines = chosen.solver.time_limit_s, len(required_layer(site, "turbines"))
+    closing_s = min(limit_s / 4, CLOSING_S + CLOSING_S_PER_TURBINE * turbines)
+    report, deadline = Progress(progress), Deadline(limit_s - closing_s)
     catalogue = derated(array_catalogue(chosen.array, note=report.note), chosen.electrical)
     basis = Basis(chosen, catalogue, farm_output(chosen, note=report.note), report)
     site, drawn = (site, Start()) if start is None else read_start(basis, site, start)
