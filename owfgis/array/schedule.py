@@ -21,7 +21,7 @@ class Schedule(NamedTuple):
     cost: Floats  # what it adds to the objective
 
     def take(self, index: Ints) -> "Schedule":
-        return self._make(column[index] for column in self)
+        return Schedule._make(column[index] for column in self)
 
 
 def schedule(problem: Problem, layout: Layout) -> Schedule:
