@@ -14,7 +14,7 @@ from owfgis.errors import InfeasibleError
 from owfgis.export.cluster.distances import measure
 from owfgis.export.cluster.laying import Laid, lay_grid
 from owfgis.export.cluster.master import best_plan
-from owfgis.export.cluster.problem import Choice, Group, Problem, Scheme
+from owfgis.export.cluster.problem import SCHEMES, Choice, Group, Problem, Scheme
 from owfgis.export.link import LinkOptions
 from owfgis.progress import Deadline
 from owfgis.solver.client import Solver
@@ -41,6 +41,7 @@ class Grid(NamedTuple):
     laid: Laid
     cost: float
     built: dict[Link, Any]
+    is_laid: bool = True
 
     def lines(self, link: Link) -> list[LineString]:
         return self.laid[link][: self.built[link].circuits]
@@ -59,12 +60,12 @@ class Grids:
         if ideal is None or ideal.cost >= to_beat:
             return None
         circuits = {link: int(option.circuits) for link, option in ideal.built.items()}
-        laid = self._lay(circuits)
+        laid = self._lay(circuits, scheme)
         if grid := self.resize(groups, laid, scheme):
             return grid
         if longer := self._size(groups, scheme, laid, any_circuits=True):
             circuits = {link: int(option.circuits) for link, option in longer.built.items()}
-            if grid := self.resize(groups, self._lay(circuits), scheme):
+            if grid := self.resize(groups, self._lay(circuits, scheme), scheme):
                 return grid
         raise InfeasibleError("Once its cables are laid side by side, the grid breaks a limit.")
 
@@ -73,11 +74,22 @@ class Grids:
         sized = self._size(groups, scheme, laid)
         return sized and Grid(tuple(groups), laid, *sized)
 
-    def _lay(self, circuits: dict[Link, int]) -> Laid:
+    def sketch(self, groups: Sequence[Group], scheme: Scheme) -> Grid | None:
+        """These groups on their ideal routes, whether or not those cross."""
+        if (ideal := self._size(groups, scheme, None)) is None:
+            return None
+        routes = self._problem.routes
+        lines = {link: [routes[link].line] * int(o.circuits) for link, o in ideal.built.items()}
+        return Grid(tuple(groups), lines, *ideal, is_laid=False)
+
+    def _lay(self, circuits: dict[Link, int], scheme: Scheme) -> Laid:
         problem, key = self._problem, frozenset(circuits.items())
-        if key not in self._laid:
+        persist = scheme == SCHEMES[-1]  # the others serve only for comparison
+        if key not in self._laid or (persist and isinstance(self._laid[key], InfeasibleError)):
             try:
-                laid = lay_grid(problem.places, self._seabed, problem.routes, circuits)
+                laid = lay_grid(
+                    problem.places, self._seabed, problem.routes, circuits, persist=persist
+                )
                 self._laid[key] = {k: sorted(v, key=lambda x: x.length) for k, v in laid.items()}
             except InfeasibleError as error:
                 self._laid[key] = error

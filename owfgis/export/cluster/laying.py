@@ -29,13 +29,18 @@ RESCUES = 4.0
 SAMPLES = 100
 
 
-def lay_grid(places: Places, seabed: Seabed, routes: Routes, circuits: Mapping[Link, int]) -> Laid:
-    """The lines of each link, of which none crosses another, or an InfeasibleError."""
+def lay_grid(
+    places: Places, seabed: Seabed, routes: Routes, circuits: Mapping[Link, int], *, persist: bool
+) -> Laid:
+    """The lines of each link, of which none crosses another, or an InfeasibleError.
+
+    With ``persist``, it tries for longer to find a way for a link that has none.
+    """
     grid = _Grid(places, seabed, routes, circuits)
     order = grid.order()
     laid, relaid = grid.lay_in_turn(order, {}), 0
     tries = dict.fromkeys(order, 0)
-    while relaid < len(order) * (REROUTES if len(laid) == len(order) else RESCUES):
+    while relaid < len(order) * (RESCUES if persist and len(laid) < len(order) else REROUTES):
         excess = {link: grid.excess(link, laid) for link in order if tries[link] < 2}
         unfair = [link for link in excess if excess[link] > grid.fair_excess(link)]
         if not unfair:

@@ -97,6 +97,7 @@ def _scheme(problem: Problem, seabed: Seabed, outcome: Outcome) -> dict[str, Any
         "length_m": sum(line.length for link in grid.built for line in grid.lines(link)),
         "shore_circuits": sum(landfall["circuits"] for landfall in landfalls),
         "shore_width_m": sum(landfall["shore_width_m"] for landfall in landfalls),
+        "laid": grid.is_laid,
         "gap": outcome.bound and 1 - outcome.bound / outcome.objective,
     }
 

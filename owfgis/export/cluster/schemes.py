@@ -86,9 +86,21 @@ class _Study:
                 reasons[scheme] = str(error)
         if not found:
             raise InfeasibleError(reasons[SCHEMES[-1]])
-        for scheme, reason in reasons.items():
-            self.progress.warn(f"There is no grid for the scheme {TITLES[scheme]}. {reason}")
-        return found
+        for scheme in reversed(reasons):
+            later = [found[s].grid.cost for s in SCHEMES[SCHEMES.index(scheme) :] if s in found]
+            sketch, text = self._sketch(scheme), "There is no grid for the scheme {}."
+            if sketch and later and sketch.grid.cost >= max(later):
+                found[scheme] = sketch
+                text = "The scheme {} could not be laid, and is priced on its ideal routes."
+            self.progress.warn(f"{text.format(TITLES[scheme])} {reasons[scheme]}")
+        return {scheme: found[scheme] for scheme in SCHEMES if scheme in found}
+
+    def _sketch(self, scheme: Scheme) -> Outcome | None:
+        """Something to compare with, where the cables of a plan cannot be untangled."""
+        for search in self._searches(scheme)[:1]:
+            if grid := self.grids.sketch(sorted(c.group for c in search.plan or ()), scheme):
+                return self._bounded(scheme, grid, search.cost)
+        return None
 
     def _evolve(self, deadline: Deadline) -> None:
         start = None
@@ -142,13 +154,18 @@ class _Study:
                 best = grid if grid and (not best or grid.cost < best.cost) else best
             except InfeasibleError as error:
                 failure = failure or error
+                if scheme != SCHEMES[-1]:
+                    break
         if best is None:
             raise failure or InfeasibleError(self._why_none(scheme))
         if failure:
             self.progress.warn(f"A better grid for {TITLES[scheme]} could not be laid. {failure}")
         objective = min([before.objective if before else math.inf, *(s.cost for s in searches)])
+        return self._bounded(scheme, best, objective)
+
+    def _bounded(self, scheme: Scheme, grid: Grid, objective: float) -> Outcome:
         bound = self.milp[scheme].bound if scheme in self.milp else -math.inf
-        return Outcome(best, objective, min(bound, objective) if bound > 0 else None)
+        return Outcome(grid, objective, min(bound, objective) if bound > 0 else None)
 
     def _why_none(self, scheme: Scheme) -> str:
         limits, places = self.problem.limits, self.problem.places

@@ -10,6 +10,7 @@ from click.testing import CliRunner
 
 import owfgis
 from owfgis.cli.cluster import command
+from owfgis.export.cluster import grids
 from owfgis.export.cluster.milp import Milp
 from owfgis.export.cluster.problem import SCHEMES
 from owfgis.export.link import LinkModel
@@ -147,6 +148,22 @@ def test_a_farm_inside_another_is_refused():
     nested = layer([square(70, 0, 9), square(70, 0, 2)], id=["A", "B"], capacity_mw=[300, 50])
     with pytest.raises(owfgis.InputError, match="feature B"):
         owfgis.cluster(site.replace(farms=nested))
+
+
+def test_a_scheme_that_cannot_be_laid_is_still_compared(monkeypatch):
+    lay_grid = grids.lay_grid
+
+    def only_the_last(*args, persist):
+        if not persist:
+            raise owfgis.InfeasibleError("No room.")
+        return lay_grid(*args, persist=persist)
+
+    monkeypatch.setattr(grids, "lay_grid", only_the_last)
+    design = owfgis.cluster(cluster_site(PAIR), quick=True)
+    schemes = [design.summary["schemes"][name] for name in SCHEMES]
+    assert [scheme["laid"] for scheme in schemes] == [False, False, True]
+    assert schemes[0]["income"] < schemes[1]["income"] < schemes[2]["income"]
+    assert "priced on its ideal routes" in design.warnings[0]
 
 
 def test_an_interrupted_search_still_gives_a_grid(monkeypatch):
