@@ -1,6 +1,7 @@
 """The process that runs CBC. It reads jobs from standard input, and ends when that closes."""
 
 import itertools
+import gc
 import math
 import os
 import pickle
@@ -90,7 +91,9 @@ class Session:
         return Solution("optimal", values, objective, objective, duals)
 
     def _load(self, program: Program) -> None:
-        self.model: Any = mip.Model(solver_name=mip.CBC)
+        self.model: Any = None
+        gc.collect()
+        self.model = mip.Model(solver_name=mip.CBC)
         self.model.verbose = 0
         self.model.threads = 1
         self.names = 0  # CBC ignores a start if two columns share a name
@@ -161,6 +164,9 @@ def serve() -> None:
             os._exit(0)
 
     threading.Thread(target=read, daemon=True).start()
+    # A collection that starts inside cffi frees an old model there, and deadlocks on cffi's lock.
+    gc.disable()
+    gc.freeze()
     session = Session()
     while True:
         job, program, options = jobs.get()
