@@ -120,10 +120,14 @@ class Bench:
         for name, reference in BORSSELE_M.items():
             system = self.sites / "borssele_iea" / f"ROWP_{name}_System.yaml"
             read = owfgis.read_site(system, crs="EPSG:25831")
-            layers = {key: getattr(read, key) for key in ("turbines", "substations", "boundary")}
-            found = self.plan(*self.stored(name, layers, 70), 30, "--objective", "length")
-            excess = found["length"] / reference - 1
-            row(name, f"{found['length']:,.0f}", f"{excess:+.2%}", f"{found['gap']:.2%}")
+            layers = {key: getattr(read, key) for key in ("turbines", "substations")}
+            cases = {name: layers | {"boundary": read.boundary}}
+            if name == "Regular":  # one cable of this reference leaves the boundary
+                cases["Regular, without the boundary"] = layers
+            for title, own in cases.items():
+                found = self.plan(*self.stored(title, own, 70), 30, "--objective", "length")
+                excess = found["length"] / reference - 1
+                row(title, f"{found['length']:,.0f}", f"{excess:+.2%}", f"{found['gap']:.2%}")
 
     def scale(self, _: str) -> None:
         """Synthetic farms: blocks of 125 turbines, each round a substation."""

@@ -16,5 +16,5 @@ class SolverSettings(Section):
     """The cores to use. Default: all."""
     seed: int = Field(default=0, ge=0, lt=2**32)
     """The seed of every random choice."""
-    gap_percent: float = Field(default=0.01, ge=0, lt=100)
+    gap_percent: float = Field(default=0.0001, ge=0, lt=100)
     """Stop once the design is proven to be this close to the optimum."""
