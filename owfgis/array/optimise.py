@@ -46,11 +46,12 @@ def optimise(
     ``search.rings.PRICERS``.
     """
     progress, cores = progress or Progress(), settings.threads or usable_cores()
+    if progress.interrupted:  # in an earlier stage: take the first network that is found
+        settings, effort = settings.model_copy(update={"quick": True}), 0.0
     net, pricing = build_net(problem), ring_pricing or sizing_for(problem)
     seeds = [(settings.seed, index) for index in range(QUICK_SEARCHES if settings.quick else cores)]
     searchers = [Searcher(problem, net, pricing, seed) for seed in seeds]
-    if not progress.interrupted:
-        searchers[0].compile()  # here, where Ctrl-C can end it
+    searchers[0].compile()  # here, where Ctrl-C can end it
     clock = deadline.untimed() if settings.quick else deadline.share(1)
     race = Race(problem, searchers, clock, start, settings.gap_percent / 100)
     job = partial(race.quick, effort) if settings.quick else partial(race.run, bounded or problem)

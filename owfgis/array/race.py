@@ -5,6 +5,7 @@ import threading
 
 import numpy as np
 
+from owfgis.array.bound.model import arc_count
 from owfgis.array.bound.relaxation import Relaxation
 from owfgis.array.problem import Layout, Problem
 from owfgis.array.recombine import Partition
@@ -27,6 +28,7 @@ BOUND_SHARE = 0.6  # of the time of one core
 EXACT_SHARE = 0.15
 RECOMBINE_SHARE, RECOMBINE_S = 0.1, 3.0  # whichever is longer
 COLUMNS = (300, 10_000)  # groups given to CBC: more while it finishes in time, else fewer
+MAX_ARCS = 40_000_000  # a larger model takes gigabytes, and is left without a bound
 MAX_EXACT_ARCS = 3000
 CONFIRMATIONS = 25  # fresh searches that must find the best design before it is taken as final
 
@@ -72,7 +74,8 @@ class Race:
         """Search and recombine until the deadline. The first thread works on the bound first."""
         self._offer(self._first(searcher, 1))
         with Solver() as solver:
-            relaxation = Relaxation(bounded, solver) if searcher is self.searchers[0] else None
+            proves = searcher is self.searchers[0] and arc_count(bounded) <= MAX_ARCS
+            relaxation = Relaxation(bounded, solver) if proves else None
             if relaxation:
                 self._raise_bound(relaxation)
             while not self.deadline.passed:
@@ -147,7 +150,7 @@ class Race:
         if self.deadline.passed or not self._recombining.acquire(blocking=False):
             return
         try:
-            partition = Partition(self.problem, [each.pool for each in self.searchers])
+            partition = Partition(self.problem, [each.pooled() for each in self.searchers])
             budget = self.deadline.within(max(RECOMBINE_S, RECOMBINE_SHARE * self._time_s))
             for layout in partition.solve(self.ceiling, self._columns, solver, budget):
                 self._polish(searcher, layout)

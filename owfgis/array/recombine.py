@@ -23,9 +23,7 @@ class Partition:
 
     def __init__(self, problem: Problem, pools: Sequence[Pool]) -> None:
         self.problem, self.crash, self.solved = problem, "", False
-        used = [np.flatnonzero(np.isfinite(pool.context)) for pool in pools]
-        parts = [[part[rows] for part in pool] for pool, rows in zip(pools, used, strict=True)]
-        every = Pool(*map(np.concatenate, zip(*parts, strict=True)))
+        every = Pool._make(map(np.concatenate, zip(*pools, strict=True)))
         promising = every.context.argsort(kind="stable")
         distinct = promising[np.sort(np.unique(every.keys[promising], return_index=True)[1])]
         self.pool = Pool._make(part[distinct] for part in every)

@@ -9,6 +9,7 @@ from pathlib import Path
 import geopandas as gpd
 import pytest
 
+from owfgis.array import race
 from owfgis.solver import client
 from tests.array.farms import cables, farm, grid, plan_array
 
@@ -58,3 +59,23 @@ def test_ctrl_c_writes_the_best_design_and_leaves_no_process(tmp_path):
     for pid in workers:
         with pytest.raises(ProcessLookupError):
             os.kill(pid, 0)
+
+
+def test_ctrl_c_while_sizes_are_chosen_skips_the_long_search():
+    def interrupt(event):
+        if event.text == "Choosing sizes" and event.cost:
+            raise KeyboardInterrupt
+
+    catalogue, solver = cables((30, 400), (70, 600)), {"time_limit_s": 900}
+    design, progress = plan_array(
+        SITE, catalogue, solver=solver, listener=interrupt, max_cable_sizes=1
+    )
+    assert progress.interrupted
+    assert design.summary["bound"] is None
+    assert design.cables["cable"].nunique() == 1
+
+
+def test_a_farm_too_large_for_the_bound_is_planned_without_one(monkeypatch):
+    monkeypatch.setattr(race, "MAX_ARCS", 1000)
+    design, _ = plan_array(SITE, cables((70, 400)), solver={"time_limit_s": 0.1})
+    assert (len(design.cables), design.summary["gap"]) == (72, None)

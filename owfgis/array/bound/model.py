@@ -169,3 +169,9 @@ def _coarse_step(problem: Problem) -> float:
     steps = steps[steps <= power.min()]
     kept = [(np.floor(power / step + 1e-9) * step).sum().round(6) for step in steps]
     return float(steps[np.argmax(kept)])
+
+
+def arc_count(problem: Problem) -> float:
+    """About how many arcs the model has, without building it."""
+    most_mw = min(problem.tariff.capacity_mw, problem.power_mw.sum())
+    return problem.turbines * len(problem.xy) * most_mw / _coarse_step(problem)

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import threading
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from typing import Any
@@ -13,7 +14,7 @@ from scipy.spatial.distance import cdist
 from owfgis.array.problem import Layout, Problem
 from owfgis.array.search import state as layout_of
 from owfgis.array.search.anneal import ROUND, Search, Stretch, adopt, anneal
-from owfgis.array.search.pool import empty_pool
+from owfgis.array.search.pool import Pool, empty_pool
 from owfgis.array.search.state import BEST, GHOST, NOW, SAVED, WEIGHT, Net, State, Trenches
 from owfgis.arrays import Ints
 from owfgis.progress import Deadline
@@ -94,7 +95,8 @@ class Searcher:
         laid = slots if net.ring else net.turbines
         most = problem.rules.group_capacity(net.limit.max()) // problem.units.min()
         self.group_size = max(1, int(min(most, net.max_size)))
-        self.pool = empty_pool(min(POOL_ROWS, 1 << net.turbines + 2), self.group_size + 1)
+        self._writing = threading.Lock()  # held while a kernel may change the pool
+        self._pool = empty_pool(min(POOL_ROWS, 1 << net.turbines + 2), self.group_size + 1)
         self._best = np.full(slots, -1, np.int32)
         trenches = Trenches(
             link=np.full(slots, -1, np.int32)[: max(laid, net.nodes)],
@@ -112,7 +114,7 @@ class Searcher:
             scratch=np.zeros((2, net.turbines + 2), np.int32),
             random=self.random.integers(1 << 63, size=1, dtype=np.uint64),
         )
-        self._search = Search(net, self.state, deepcopy(pricing), self.pool, self._best)
+        self._search = Search(net, self.state, deepcopy(pricing), self._pool, self._best)
         self.state.scores[WEIGHT] = (0, net.scale / problem.units.mean(), net.scale, net.scale)
 
     def load(self, layout: Layout | None, most_groups: int | None = None) -> None:
@@ -129,7 +131,8 @@ class Searcher:
             tops = [node for node, degree in tree.in_degree if degree == 0]
             below = [node for layer in list(nx.bfs_layers(tree, tops))[1:] for node in layer]
             order = np.array(below, np.int64)
-        adopt(self._search, order, wanted)
+        with self._writing:
+            adopt(self._search, order, wanted)
 
     def cool(self, cooling: Cooling, deadline: Deadline, active: Ints | None = None) -> None:
         """Anneal the loaded network, at all turbines or at some."""
@@ -158,6 +161,12 @@ class Searcher:
         """What is wrong with the network as it stands."""
         now = self.state.scores[NOW]
         return {name: float(now[name]) for name in ("overload", "broken", "ghosts")}
+
+    def pooled(self) -> Pool:
+        """A copy of the groups seen so far, none half written. Any thread may ask for it."""
+        with self._writing:
+            used = np.flatnonzero(np.isfinite(self._pool.context))
+            return Pool._make(part[used] for part in self._pool)
 
     def region(self, groups: int, centre: int | None = None) -> Ints:
         """The turbines of about this many full groups, around a turbine or a random one."""
@@ -198,7 +207,8 @@ class Searcher:
         return Layout(links[:count], links[-count:])
 
     def _run(self, stretch: Stretch, active: Ints) -> None:
-        anneal(self._search, stretch, active)
+        with self._writing:
+            anneal(self._search, stretch, active)
 
     def _reset(self) -> None:
         """Give every turbine a ghost feeder to its nearest substation."""
