@@ -1,7 +1,7 @@
 """The process that runs CBC. It reads jobs from standard input, and ends when that closes."""
 
-import itertools
 import gc
+import itertools
 import math
 import os
 import pickle
