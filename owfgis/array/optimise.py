@@ -1,7 +1,6 @@
 """The array optimiser: it starts a race on every core, and reports on it until it ends."""
 
 import math
-import os
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import partial
@@ -12,7 +11,7 @@ from owfgis.array.race import Race
 from owfgis.array.search.rings import sizing_for
 from owfgis.array.search.searcher import Searcher, build_net
 from owfgis.progress import Deadline, Progress
-from owfgis.settings.solver import SolverSettings
+from owfgis.settings.solver import SolverSettings, usable_cores
 
 QUICK_SEARCHES = 2  # whatever the number of cores, so that a seed gives one design everywhere
 REPORT_S = 0.1
@@ -70,12 +69,6 @@ def optimise(
             "and the bound may be weak."
         )
     return Outcome(race.best, race.bound, searchers[0].faults)
-
-
-def usable_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def _watch(running: set[Future[None]], race: Race, progress: Progress, stage: str) -> None:

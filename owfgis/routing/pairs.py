@@ -1,6 +1,5 @@
 """Routes for many pairs of points: each pair once, and one search for each start."""
 
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -14,6 +13,7 @@ from owfgis.progress import Progress
 from owfgis.routing.closures import Walls
 from owfgis.routing.router import Router
 from owfgis.routing.visibility import shortest_paths
+from owfgis.settings.solver import usable_cores
 
 MOST_HINT_CORNERS = 500  # beyond this, an exact path is too slow to serve as a second opinion
 MOST_RESCUE_CORNERS = 8000
@@ -50,7 +50,7 @@ class PairSearch:
         self, router: Router, walls: Walls, progress: Progress, threads: int | None = None
     ) -> None:
         self.router, self.walls, self.progress = router, walls, progress
-        self.threads = threads or os.cpu_count()
+        self.threads = threads or usable_cores()
         self._lock = Lock()  # a prepared geometry must not be used by two threads at once
 
     def __call__(self, points: Floats, pairs: Ints) -> Geometries:

@@ -1,5 +1,7 @@
 """The ``[solver]`` section."""
 
+import os
+
 from pydantic import Field
 
 from owfgis.settings.section import Section
@@ -18,3 +20,10 @@ class SolverSettings(Section):
     """The seed of every random choice."""
     gap_percent: float = Field(default=0.0001, ge=0, lt=100)
     """Stop once the design is proven to be this close to the optimum."""
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on: the default of ``threads``."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

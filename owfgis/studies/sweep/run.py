@@ -3,8 +3,8 @@
 import pickle
 from collections.abc import Generator, Sequence
 
-from owfgis.array.optimise import usable_cores
 from owfgis.progress import Progress
+from owfgis.settings.solver import usable_cores
 from owfgis.studies.sweep.cases import Case, Parcel
 from owfgis.studies.sweep.dask import run_on_dask
 from owfgis.studies.sweep.local import run_locally
