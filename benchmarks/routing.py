@@ -34,7 +34,7 @@ def own_map(cost, **routing):
 
     from owfgis.routing.own_map import OwnMap
     from owfgis.settings import Settings
-    from owfgis.site.cost_raster import CostFile
+    from owfgis.site.rasters.costs import CostFile
 
     transform = Affine(CELL_M, 0, 0, 0, -CELL_M, len(cost) * CELL_M)
     seed = routing.pop("seed", 0)

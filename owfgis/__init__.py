@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from owfgis.design import Design
     from owfgis.output.sample import sample
     from owfgis.output.sweep import sweep
+    from owfgis.site.designs.stored import read_design
     from owfgis.site.model import Site
     from owfgis.site.read import read_site
-    from owfgis.site.stored import read_design
     from owfgis.studies.check import check
     from owfgis.studies.cluster import cluster
     from owfgis.studies.compare import compare
@@ -58,7 +58,7 @@ _HOMES = {
     "evaluate": "studies.evaluate",
     "nplus": "studies.nplus",
     "plan": "studies.plan",
-    "read_design": "site.stored",
+    "read_design": "site.designs.stored",
     "read_site": "site.read",
     "route": "studies.route",
     "sample": "output.sample",

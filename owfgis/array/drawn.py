@@ -17,10 +17,10 @@ from owfgis.arrays import Bools, Floats, Ints
 from owfgis.economics import Lay
 from owfgis.equipment.cables import Catalogue
 from owfgis.errors import InputError, Problem, did_you_mean
-from owfgis.site.drawn import catalogue_rows
+from owfgis.site.designs.drawn import catalogue_rows
+from owfgis.site.designs.snapping import LOOSE
 from owfgis.site.findings import some
 from owfgis.site.model import Site, required_layer
-from owfgis.site.snapping import LOOSE
 from owfgis.verify import Violation, find_violations
 from owfgis.verify.flows import Ring, find_rings, trace
 from owfgis.verify.layout import cable_ends, point_on

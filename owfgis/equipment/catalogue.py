@@ -85,7 +85,7 @@ def read_catalogue(
 
 def _table(path: Path, voltage_kv: float | None) -> Table:
     if path.suffix.lower() in (".yaml", ".yml"):
-        from owfgis.equipment.catalogue_windio import windio_cable_table
+        from owfgis.equipment.windio.cables import windio_cable_table
 
         return windio_cable_table(path, voltage_kv, read_catalogue(BUILT_IN))
     return read_table(path, (NAME, *NUMERIC), prefer=("cables", "catalogue", "array_cables"))

@@ -22,7 +22,7 @@ from owfgis.output.figures import flatten
 from owfgis.output.files import write_whole
 from owfgis.output.styles import GEOMETRY_COLUMN, style_table
 from owfgis.output.text import plain, to_json
-from owfgis.site.stored import table_name
+from owfgis.site.designs.stored import table_name
 from owfgis.version import FORMAT_VERSION, VERSION
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ from owfgis.output.contents import all_layers, flat_table, remarks
 from owfgis.output.figures import flatten, format_value, split_unit
 from owfgis.output.files import check_destinations, write_bytes
 from owfgis.output.text import csv_cell, plain, to_json
-from owfgis.site.stored import table_name
+from owfgis.site.designs.stored import table_name
 from owfgis.version import VERSION
 
 if TYPE_CHECKING:

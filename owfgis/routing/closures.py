@@ -12,7 +12,7 @@ from owfgis.arrays import Floats
 from owfgis.errors import InfeasibleError
 from owfgis.routing.costmap import CostMap
 from owfgis.settings.routing import RoutingSettings
-from owfgis.site.geometry import buffered_union
+from owfgis.site.layers.geometry import buffered_union
 
 if TYPE_CHECKING:
     from owfgis.site.model import Site

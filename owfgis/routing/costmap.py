@@ -13,7 +13,7 @@ from owfgis.arrays import Bools, Floats
 from owfgis.errors import InputError, Problem
 from owfgis.routing.grid import Grid
 from owfgis.settings.routing import RoutingSettings
-from owfgis.site.cost_raster import read_factors
+from owfgis.site.rasters.costs import read_factors
 
 if TYPE_CHECKING:
     from owfgis.site.model import Site

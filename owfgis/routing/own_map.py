@@ -12,7 +12,7 @@ from owfgis.routing.pairs import either_way, from_first
 from owfgis.routing.router import Router, too_strict
 from owfgis.routing.terrain import build_terrain
 from owfgis.settings import Settings
-from owfgis.site.cost_raster import CostFile
+from owfgis.site.rasters.costs import CostFile
 
 AGREEMENT = 0.01
 

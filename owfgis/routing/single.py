@@ -10,7 +10,7 @@ import shapely
 from owfgis.arrays import Floats
 from owfgis.routing.closures import names_at, shore_closures
 from owfgis.routing.places import SAME_PLACE_M, Chart, Place
-from owfgis.site.geometry import buffered_union
+from owfgis.site.layers.geometry import buffered_union
 from owfgis.site.schema import KINDS, NODE_LAYERS
 
 if TYPE_CHECKING:

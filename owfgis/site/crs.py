@@ -10,7 +10,7 @@ from pyproj.exceptions import CRSError, ProjError
 
 from owfgis.arrays import Floats, Geometries
 from owfgis.errors import InputError, Problem
-from owfgis.site.raw import RawLayer
+from owfgis.site.layers.raw import RawLayer
 
 WGS84 = CRS.from_epsg(4326)
 EARTH = Geod(ellps="WGS84")

@@ -15,17 +15,17 @@ from pyproj import CRS
 
 from owfgis.errors import InputError, Problem
 from owfgis.settings import Settings
-from owfgis.site.consistency import check_consistency, with_boundary_eased
 from owfgis.site.crs import parse_crs, working_crs
 from owfgis.site.findings import Findings
-from owfgis.site.geometry import buffered_union
-from owfgis.site.layers import clean_pieces, conform, merge_pieces, site_centre
-from owfgis.site.raw import RawLayer
+from owfgis.site.layers.clean import clean_pieces, conform, merge_pieces, site_centre
+from owfgis.site.layers.consistency import check_consistency, with_boundary_eased
+from owfgis.site.layers.geometry import buffered_union
+from owfgis.site.layers.raw import RawLayer
 from owfgis.site.schema import KINDS
 
 if TYPE_CHECKING:
-    from owfgis.site.bathymetry import Bathymetry
-    from owfgis.site.grids import Grid
+    from owfgis.site.rasters.bathymetry import Bathymetry
+    from owfgis.site.rasters.depth_grid import Grid
 
 
 @dataclass
@@ -96,7 +96,7 @@ class Site:
                 with inputs.findings.collecting():
                     inputs.layers[key] = [RawLayer.from_frame(_as_frame(frame, key), layer=key)]
         if bathymetry is not None:
-            from owfgis.site.grid_files import open_grid
+            from owfgis.site.rasters.depth_files import open_grid
 
             with inputs.findings.collecting():
                 inputs.bathymetry = open_grid(Path(bathymetry))
@@ -179,7 +179,7 @@ def _fill(site: Site, inputs: Inputs) -> None:
     check_consistency(layers, findings)
     site.bathymetry = None
     if inputs.bathymetry is not None:
-        from owfgis.site.bathymetry import load_bathymetry
+        from owfgis.site.rasters.bathymetry import load_bathymetry
 
         with findings.collecting():
             fallback = inputs.crs or (pieces[0].crs if pieces else None)

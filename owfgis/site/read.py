@@ -7,12 +7,12 @@ from typing import Any
 
 from owfgis.equipment.tables.text import check_file
 from owfgis.site.crs import parse_crs
-from owfgis.site.grid_files import open_grid
+from owfgis.site.layers.from_gis import read_raw
 from owfgis.site.model import Inputs, Site, assemble
 from owfgis.site.project import Entry, Project, paths_in, read_project, with_paths_from
+from owfgis.site.rasters.depth_files import open_grid
 from owfgis.site.schema import KINDS
 from owfgis.site.site_file import read_site_file
-from owfgis.site.vectors import read_raw
 
 
 def read_site(

@@ -8,10 +8,16 @@ from pathlib import Path
 from owfgis.equipment.tables.cells import read_sheets
 from owfgis.errors import InputError, Problem
 from owfgis.site.findings import some
-from owfgis.site.grid_files import DEPTH, open_grid
+from owfgis.site.layers.from_gis import (
+    TABLE_SUFFIXES,
+    StoredLayer,
+    list_layers,
+    read_raw,
+    read_stored,
+)
 from owfgis.site.model import Inputs
+from owfgis.site.rasters.depth_files import DEPTH, open_grid
 from owfgis.site.schema import KINDS, LayerKind
-from owfgis.site.vectors import TABLE_SUFFIXES, StoredLayer, list_layers, read_raw, read_stored
 
 _MAY_BE_SEVERAL = ("exclusions", "existing_cables", "cost_zones")
 

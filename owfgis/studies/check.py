@@ -21,8 +21,8 @@ from owfgis.equipment.plant import export_plant
 from owfgis.errors import InfeasibleError, Problem, did_you_mean
 from owfgis.routing.seabed import Seabed
 from owfgis.settings import Changes, Settings
-from owfgis.site.consistency import cut_off_parts
 from owfgis.site.findings import Findings
+from owfgis.site.layers.consistency import cut_off_parts
 from owfgis.site.model import Site, assemble, required_layer
 from owfgis.site.read import read_inputs
 from owfgis.site.schema import KINDS

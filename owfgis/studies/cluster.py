@@ -14,8 +14,8 @@ from owfgis.routing.seabed import Seabed
 from owfgis.settings import Changes, Settings
 from owfgis.settings.cluster import Search
 from owfgis.settings.routing import Method
-from owfgis.site.cluster_wind import cluster_scenarios
 from owfgis.site.model import Site, required_layer
+from owfgis.site.wind.cluster import cluster_scenarios
 from owfgis.verify import verify
 
 

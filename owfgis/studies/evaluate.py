@@ -20,8 +20,8 @@ from owfgis.progress import Listener, Progress
 from owfgis.routing.breaches import seabed_violations
 from owfgis.settings import Changes
 from owfgis.settings.array import Objective, Topology
-from owfgis.site.drawn import Source, read_drawing, snap_cables, with_drawing
-from owfgis.site.inherited import inherit
+from owfgis.site.designs.drawn import Source, read_drawing, snap_cables, with_drawing
+from owfgis.site.designs.inherited import inherit
 from owfgis.site.model import Site, required_layer
 from owfgis.site.wind import farm_output
 from owfgis.studies.assembly import Basis, Parts, assemble, check_electrically, received_mw, weighed

@@ -8,7 +8,7 @@ from owfgis.equipment.catalogue import array_catalogue
 from owfgis.progress import Deadline, Listener, Progress
 from owfgis.settings import Changes
 from owfgis.settings.array import Objective, Topology
-from owfgis.site.drawn import Source
+from owfgis.site.designs.drawn import Source
 from owfgis.site.model import Site, required_layer
 from owfgis.site.wind import farm_output
 from owfgis.studies.assembly import Basis, assemble, check_electrically

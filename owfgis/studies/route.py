@@ -23,10 +23,10 @@ from owfgis.routing.seabed import Seabed
 from owfgis.routing.single import chart_of, kept_clear, note_landings, wide_margin_m
 from owfgis.settings import Settings
 from owfgis.settings.routing import Method
-from owfgis.site.cost_raster import read_cost_file
 from owfgis.site.crs import parse_crs
 from owfgis.site.findings import Findings
 from owfgis.site.model import Site
+from owfgis.site.rasters.costs import read_cost_file
 
 STAGE = "Searching for the route"
 

@@ -11,7 +11,7 @@ from owfgis.array.figures import array_figures, array_tariff
 from owfgis.errors import InputError, Problem
 from owfgis.export.drawn import Sized, drawn_corridors, export_seabed
 from owfgis.progress import Progress
-from owfgis.site.drawn import Source, read_drawing, snap_cables, with_drawing
+from owfgis.site.designs.drawn import Source, read_drawing, snap_cables, with_drawing
 from owfgis.site.model import Site
 from owfgis.studies.assembly import Basis, Parts, weighed
 from owfgis.verify import find_violations

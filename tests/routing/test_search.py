@@ -15,7 +15,7 @@ from owfgis.errors import InfeasibleError
 from owfgis.routing import ants
 from owfgis.routing.own_map import OwnMap
 from owfgis.settings import Settings
-from owfgis.site.cost_raster import CostFile
+from owfgis.site.rasters.costs import CostFile
 
 SEEDS = st.integers(0, 10_000)
 

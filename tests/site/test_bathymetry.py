@@ -6,7 +6,7 @@ from affine import Affine
 from pyproj import Transformer
 
 from owfgis import Site
-from owfgis.site import grids
+from owfgis.site.rasters import depth_grid
 from tests.site.builders import (
     DEPTHS,
     GRID_X,
@@ -150,11 +150,11 @@ def test_rasters_that_would_give_invented_depths(tmp_path, values, options, caus
 
 def test_a_fine_raster_is_thinned_in_place_and_a_huge_one_refused(tmp_path, monkeypatch):
     path = write_raster(tmp_path / "b.tif")
-    monkeypatch.setattr(grids, "MAX_CELLS_IN_MEMORY", 150)
+    monkeypatch.setattr(depth_grid, "MAX_CELLS_IN_MEMORY", 150)
     bathymetry = site_with(path).bathymetry
     assert bathymetry.cell_m == pytest.approx(300)
     assert bathymetry.depth_at(XY) == pytest.approx(plane(*XY.T), abs=1e-3)
-    monkeypatch.setattr(grids, "MAX_RASTER_CELLS", 500)
+    monkeypatch.setattr(depth_grid, "MAX_RASTER_CELLS", 500)
     assert "1,000 cells round the site; the limit is 500" in refusal(site_with, path)
 
 

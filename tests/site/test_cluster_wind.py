@@ -5,8 +5,8 @@ from scipy.stats import norm, weibull_min
 
 from owfgis.errors import InputError
 from owfgis.settings import Settings
-from owfgis.site.cluster_wind import cluster_scenarios, read_farm_speeds
 from owfgis.site.wind import farm_output
+from owfgis.site.wind.cluster import cluster_scenarios, read_farm_speeds
 
 LIGHT = Settings().changed({"cluster.samples": 1000, "cluster.scenarios": 40})
 

@@ -9,7 +9,7 @@ from pyproj import Geod
 from shapely import LineString, MultiPoint, Point, Polygon, box
 
 from owfgis import InputError, Site
-from owfgis.site import geometry, layers
+from owfgis.site.layers import clean, geometry
 from tests.site.builders import IDS, UTM, XY, layer, refusal, turbines, xy_of
 
 X0, Y0 = 494000, 5722000
@@ -157,7 +157,7 @@ def test_replace_changes_a_copy_and_a_site_can_be_pickled():
 
 def test_limits_on_turbines_and_vertices(monkeypatch):
     many = turbines(np.tile(XY, (1700, 1)), power_mw=8)
-    assert f"5,100 turbines; the limit is {layers.MAX_TURBINES:,}" in refusal(Site, turbines=many)
+    assert f"5,100 turbines; the limit is {clean.MAX_TURBINES:,}" in refusal(Site, turbines=many)
     monkeypatch.setattr(geometry, "MAX_VERTICES", 4)
     land = layer([box(X0, Y0, X0 + 9, Y0 + 9)])
     assert "5 vertices; the limit is 4" in refusal(Site, turbines=turbines(), land=land)

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from owfgis import read_site
-from owfgis.site.angles import parse_angle
+from owfgis.site.layers.positions import parse_angle
 from tests.site.builders import UTM, refusal, write, xy_of
 
 RATING = {"input.turbine_power_mw": 6}

@@ -4,7 +4,7 @@ import pytest
 from shapely import Point, box
 
 from owfgis import read_site
-from owfgis.site.vectors import read_layer
+from owfgis.site.layers.from_gis import read_layer
 from tests.site.builders import (
     IDS,
     UTM,

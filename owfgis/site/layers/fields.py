@@ -13,9 +13,9 @@ from owfgis.equipment.tables.table import first_of
 from owfgis.errors import InputError
 from owfgis.settings.input import InputSettings
 from owfgis.site.findings import Findings, some
-from owfgis.site.raw import RawLayer
+from owfgis.site.layers.from_tables import heading_named
+from owfgis.site.layers.raw import RawLayer
 from owfgis.site.schema import ID, NAME, POWER, LayerKind, Number
-from owfgis.site.table_layers import heading_named
 
 _RESERVED = ("fid", "geom", "geometry")  # by GeoPackage
 _LARGEST_TURBINE_MW = 100.0

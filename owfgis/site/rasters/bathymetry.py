@@ -13,10 +13,10 @@ from pyproj import CRS
 from owfgis.arrays import Floats
 from owfgis.settings.input import InputSettings
 from owfgis.site.crs import WGS84, centre_of, move, place_name
-from owfgis.site.depth_warnings import coverage, depth_warnings
 from owfgis.site.findings import Findings
-from owfgis.site.grids import Bounds, Grid, lattice, read_window
 from owfgis.site.limits import MAX_CELLS_IN_MEMORY
+from owfgis.site.rasters.depth_grid import Bounds, Grid, lattice, read_window
+from owfgis.site.rasters.depth_warnings import coverage, depth_warnings
 from owfgis.site.schema import NODE_LAYERS
 
 _DEEPEST_M = 11_500.0

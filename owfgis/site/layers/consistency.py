@@ -11,7 +11,7 @@ from owfgis.equipment.tables.table import first_of
 from owfgis.errors import Problem
 from owfgis.site.crs import WGS84, move
 from owfgis.site.findings import Findings, some
-from owfgis.site.geometry import buffered_union
+from owfgis.site.layers.geometry import buffered_union
 from owfgis.site.schema import NODE_LAYERS
 
 Layers = Mapping[str, GeoDataFrame]

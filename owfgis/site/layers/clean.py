@@ -22,12 +22,12 @@ from owfgis.site.crs import (
     settle_crs,
     within_reach,
 )
-from owfgis.site.fields import clean_fields, number_blanks
 from owfgis.site.findings import Findings, some
-from owfgis.site.geometry import clean_geometry, repaired
+from owfgis.site.layers.fields import clean_fields, number_blanks
+from owfgis.site.layers.geometry import clean_geometry, repaired
+from owfgis.site.layers.raw import RawLayer
+from owfgis.site.layers.roles import split_roles
 from owfgis.site.limits import MAX_TURBINES
-from owfgis.site.raw import RawLayer
-from owfgis.site.roles import split_roles
 from owfgis.site.schema import KINDS, NODE_LAYERS, LayerKind
 
 MAX_APART_KM = 1_500

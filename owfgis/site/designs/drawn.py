@@ -17,13 +17,13 @@ from owfgis.errors import InputError, Problem
 from owfgis.progress import Progress
 from owfgis.settings import Settings
 from owfgis.site.crs import settle_crs
+from owfgis.site.designs.snapping import Snapper
+from owfgis.site.designs.stored import read_design
 from owfgis.site.findings import Findings, some
+from owfgis.site.layers.from_gis import StoredLayer, list_layers, read_stored
+from owfgis.site.layers.raw import RawLayer
 from owfgis.site.model import Site
-from owfgis.site.raw import RawLayer
 from owfgis.site.schema import KINDS
-from owfgis.site.snapping import Snapper
-from owfgis.site.stored import read_design
-from owfgis.site.vectors import StoredLayer, list_layers, read_stored
 
 Source: TypeAlias = Design | GeoDataFrame | str | Path
 CABLE_LAYERS = ("array_cables", "export_cables")

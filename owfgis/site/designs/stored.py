@@ -17,9 +17,9 @@ from owfgis.design import Design, Plot, Series
 from owfgis.errors import InputError, Problem
 from owfgis.settings import Settings
 from owfgis.site.findings import Findings
+from owfgis.site.layers.from_gis import gdal_name
 from owfgis.site.model import Site
 from owfgis.site.schema import KINDS
-from owfgis.site.vectors import gdal_name
 from owfgis.version import FORMAT_VERSION
 
 Record = Mapping[str, str]  # the table ``run``
@@ -146,8 +146,8 @@ def _add_bathymetry(
     *,
     required: bool,
 ) -> None:
-    from owfgis.site.bathymetry import load_bathymetry
-    from owfgis.site.grid_files import open_grid
+    from owfgis.site.rasters.bathymetry import load_bathymetry
+    from owfgis.site.rasters.depth_files import open_grid
 
     found = Findings()
     try:

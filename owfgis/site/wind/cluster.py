@@ -12,7 +12,7 @@ from owfgis.errors import InputError, did_you_mean
 from owfgis.settings import Settings
 from owfgis.settings.wind import WindSettings
 from owfgis.site.wind import farm_output, power_curve, wind_speeds
-from owfgis.site.wind_files import FASTEST_M_PER_S, FEWEST_STEPS, SPEED
+from owfgis.site.wind.files import FASTEST_M_PER_S, FEWEST_STEPS, SPEED
 from owfgis.wind.copula import Margin, decaying_correlation, fitted_correlation, sample_outputs
 from owfgis.wind.curve import PowerCurve, net_output, wake_slowing
 from owfgis.wind.scenarios import Scenarios, reduce_samples

@@ -15,10 +15,10 @@ from owfgis.equipment.tables.cells import check_archive
 from owfgis.equipment.tables.text import check_file
 from owfgis.errors import InputError, Problem, did_you_mean
 from owfgis.site.crs import parse_crs, settle_crs
+from owfgis.site.layers.from_tables import bad_filter, empty_filter, read_table_layer
+from owfgis.site.layers.raw import RawLayer
 from owfgis.site.limits import MAX_FEATURES, MAX_VECTOR_MB
-from owfgis.site.raw import RawLayer
 from owfgis.site.schema import LayerKind
-from owfgis.site.table_layers import bad_filter, empty_filter, read_table_layer
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls")
 _VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".kml", ".fgb", ".dxf", ".tab")

@@ -15,9 +15,8 @@ from owfgis.equipment.tables import Column, Table, read_table
 from owfgis.equipment.tables.names import plain
 from owfgis.equipment.tables.table import first_of
 from owfgis.errors import InputError, did_you_mean
-from owfgis.site.angles import looks_like_angle
-from owfgis.site.positions import read_positions
-from owfgis.site.raw import RawLayer
+from owfgis.site.layers.positions import looks_like_angle, read_positions
+from owfgis.site.layers.raw import RawLayer
 from owfgis.site.schema import ID, POWER
 
 _METRES = dict.fromkeys(("m", "metres", "meters", "utm", "coord", "coordinate"), 1.0) | {"km": 1e3}

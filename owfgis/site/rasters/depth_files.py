@@ -16,9 +16,9 @@ from owfgis.equipment.tables import Column, read_table
 from owfgis.equipment.tables.text import check_file
 from owfgis.errors import InputError, Problem, did_you_mean
 from owfgis.site.crs import is_known
-from owfgis.site.grids import Grid, grid_of_points
+from owfgis.site.layers.from_tables import LATITUDE, LONGITUDE, X, Y
 from owfgis.site.limits import MAX_XYZ_MB
-from owfgis.site.table_layers import LATITUDE, LONGITUDE, X, Y
+from owfgis.site.rasters.depth_grid import Grid, grid_of_points
 
 # Formats that hold their own data: none of them can point GDAL at a server.
 _DRIVERS = ("GTiff", "AAIGrid", "BAG", "S102", "GPKG", "HFA", "EHdr", "GSAG", "GSBG", "GS7BG")
@@ -39,7 +39,7 @@ def open_grid(path: Path, layer: str | None = None) -> Grid:
         start = file.read(8)
     suffix = path.suffix.lower()
     if start.startswith(b"CDF") or (start.startswith(b"\x89HDF") and suffix not in (".bag", ".h5")):
-        from owfgis.site.netcdf import open_netcdf
+        from owfgis.site.rasters.netcdf import open_netcdf
 
         return open_netcdf(path, layer)
     if suffix in _XYZ_SUFFIXES and not start.lower().lstrip().startswith(b"ncols"):

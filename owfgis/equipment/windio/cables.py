@@ -9,7 +9,7 @@ import pandas as pd
 from owfgis.arrays import Floats
 from owfgis.equipment.cables import Catalogue
 from owfgis.equipment.tables import Table
-from owfgis.equipment.windio_yaml import Part, load_windio, rating_mw, turbine_models, wind_farm
+from owfgis.equipment.windio.document import Part, load_windio, rating_mw, turbine_models, wind_farm
 
 _BORROWED = (
     "resistance_ohm_per_km",

@@ -12,11 +12,11 @@ from geopandas import GeoDataFrame
 
 from owfgis.arrays import Bools, Floats
 from owfgis.site.findings import some
-from owfgis.site.grids import lattice
+from owfgis.site.rasters.depth_grid import lattice
 from owfgis.site.schema import NODE_LAYERS
 
 if TYPE_CHECKING:
-    from owfgis.site.bathymetry import Bathymetry
+    from owfgis.site.rasters.bathymetry import Bathymetry
 
 
 def coverage(bathymetry: Bathymetry, xy: Floats) -> Bools:

@@ -10,8 +10,8 @@ from owfgis.arrays import Bools, Geometries
 from owfgis.equipment.tables.table import first_of
 from owfgis.errors import InputError
 from owfgis.site.findings import Findings, some
+from owfgis.site.layers.raw import RawLayer
 from owfgis.site.limits import MAX_VERTICES
-from owfgis.site.raw import RawLayer
 from owfgis.site.schema import LayerKind
 
 _DIMENSIONS = {"point": 0, "line": 1, "polygon": 2}

@@ -12,10 +12,10 @@ from pyproj.exceptions import CRSError
 
 from owfgis.arrays import Floats
 from owfgis.errors import InputError, Problem, did_you_mean
-from owfgis.site.grid_files import DEPTH, unpack
-from owfgis.site.grids import Grid, grid_of_points
+from owfgis.site.layers.from_tables import LATITUDE, LONGITUDE, X, Y
 from owfgis.site.limits import MAX_CELLS_IN_MEMORY
-from owfgis.site.table_layers import LATITUDE, LONGITUDE, X, Y
+from owfgis.site.rasters.depth_files import DEPTH, unpack
+from owfgis.site.rasters.depth_grid import Grid, grid_of_points
 
 
 @contextmanager

@@ -9,17 +9,17 @@ import pandas as pd
 import shapely
 
 from owfgis.arrays import Floats
-from owfgis.equipment.catalogue_windio import cables_of
 from owfgis.equipment.tables import Table
-from owfgis.equipment.windio_yaml import Part, load_windio, rating_mw, turbine_models, wind_farm
+from owfgis.equipment.windio.cables import cables_of
+from owfgis.equipment.windio.document import Part, load_windio, rating_mw, turbine_models, wind_farm
 from owfgis.site.crs import parse_crs
 from owfgis.site.findings import Findings
-from owfgis.site.geometry import buffered_union
-from owfgis.site.grid_files import open_grid
-from owfgis.site.grids import Grid, grid_of_points
+from owfgis.site.layers.geometry import buffered_union
+from owfgis.site.layers.raw import RawLayer
 from owfgis.site.model import Inputs
-from owfgis.site.raw import RawLayer
-from owfgis.site.windio_wind import wind_changes
+from owfgis.site.rasters.depth_files import open_grid
+from owfgis.site.rasters.depth_grid import Grid, grid_of_points
+from owfgis.site.windio.resource import wind_changes
 
 
 def read_windio(path: Path, inputs: Inputs, replaced: Collection[str] = ()) -> None:

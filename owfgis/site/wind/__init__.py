@@ -6,7 +6,7 @@ from owfgis.arrays import Floats
 from owfgis.equipment.catalogue import Note
 from owfgis.settings import Settings
 from owfgis.settings.wind import WindSettings
-from owfgis.site.wind_files import read_output, read_power_curve, read_speeds
+from owfgis.site.wind.files import read_output, read_power_curve, read_speeds
 from owfgis.wind.curve import PowerCurve, net_output
 from owfgis.wind.markov import markov_series
 from owfgis.wind.output import Output

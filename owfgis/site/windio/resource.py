@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import gamma
 
 from owfgis.arrays import Floats
-from owfgis.equipment.windio_yaml import MAX_VALUES, Part, power_curve
+from owfgis.equipment.windio.document import MAX_VALUES, Part, power_curve
 from owfgis.settings.wind import SOURCES, WindSettings
-from owfgis.site.netcdf import dataset_of
+from owfgis.site.rasters.netcdf import dataset_of
 
 _OWN_WIND = {*SOURCES, "weibull_scale_m_per_s", "weibull_shape"}
 _SPEEDS = {

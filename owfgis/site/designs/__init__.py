@@ -1,0 +1,1 @@
+"""Designs as input: those that owfgis stored, and layouts that someone drew."""

@@ -1,0 +1,1 @@
+"""Rasters: the bathymetry in all its formats, and rasters of cost."""
