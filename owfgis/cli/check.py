@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 @click.command("check")
 @options.site
-@options.cables
+@options.array
 @options.out("OUT.gpkg", "Write all findings as the layer 'problems'.")
 @options.overwrite
 @options.reporting

@@ -15,11 +15,7 @@ from owfgis.cli.core.runner import run_study
     type=click.Choice(["milp", "genetic"]),
     help="The MILP, with a bound (default), or the genetic algorithm alone.",
 )
-@click.option(
-    "--method",
-    type=click.Choice(["dijkstra", "aco"]),
-    help="Route by Dijkstra's search (default) or by the ant colony.",
-)
+@options.method
 @options.solver
 @options.outputs
 def command(**given: Any) -> None:

@@ -28,11 +28,7 @@ from owfgis.errors import InputError
 @click.option(
     "--to", "end", required=True, multiple=True, metavar="X,Y", help="The end. May be repeated."
 )
-@click.option(
-    "--method",
-    type=click.Choice(["dijkstra", "aco"]),
-    help="Dijkstra's search (default), or an ant colony.",
-)
+@options.method
 @options.seed
 @options.reading
 @options.outputs

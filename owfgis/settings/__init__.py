@@ -66,9 +66,10 @@ class Settings(Section):
         >>> Settings().changed({"array.clearance_m": 5}, topology="ring").array.topology
         'ring'
         """
+        if isinstance(changes, Settings):
+            changes = changes.model_dump(exclude_unset=True)
         values = self.model_dump(exclude_unset=True)
-        given = {SHORTHANDS[name]: value for name, value in shorthands.items() if value is not None}
-        for key, value in (*(changes or {}).items(), *given.items()):
+        for key, value in (*(changes or {}).items(), *spelt_out(**shorthands).items()):
             section, dot, name = key.partition(".")
             update = {name: value} if dot else value
             if isinstance(update, Mapping) and isinstance(values.get(section, {}), Mapping):
@@ -78,6 +79,15 @@ class Settings(Section):
             return Settings.model_validate(values)
         except ValidationError as error:
             raise InputError(*(_problem(found, file) for found in error.errors())) from None
+
+
+def spelt_out(**shorthands: Any) -> dict[str, Any]:
+    """The changes that shorthands stand for, by dotted key. One that is None is left out.
+
+    A study's own option is passed under its dotted key.
+    """
+    given = {name: value for name, value in shorthands.items() if value is not None}
+    return {name if "." in name else SHORTHANDS[name]: value for name, value in given.items()}
 
 
 def _problem(error: Mapping[str, Any], file: str) -> Problem:

@@ -1,4 +1,4 @@
-"""What ``plan`` and ``evaluate`` share: the inputs of an array, and the Design made from one."""
+"""What the studies of one farm share: the inputs of an array, and the Design made from one."""
 
 from __future__ import annotations
 
@@ -10,14 +10,19 @@ import pandas as pd
 from owfgis.array.curtailment import curtailment_figures
 from owfgis.design import Design
 from owfgis.economics import loss_value
-from owfgis.electrical.check import ElectricalResult, check_array
+from owfgis.electrical.check import ElectricalResult, check_array, derated
+from owfgis.equipment.catalogue import array_catalogue
 from owfgis.reliability.assess import assess, require_money
 from owfgis.reliability.failures import Failures
 from owfgis.routing.deliverables import join_deliverables, route_deliverables
 from owfgis.routing.seabed import Seabed
 from owfgis.site.model import Site, required_layer
+from owfgis.site.wind import farm_output
+from owfgis.studies.frame import concluded
 
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from geopandas import GeoDataFrame
 
     from owfgis.equipment.cables import Catalogue
@@ -39,6 +44,12 @@ class Basis:
     def __post_init__(self) -> None:
         if self.settings.reliability.in_objective:
             require_money(self.settings)
+
+    @classmethod
+    def of(cls, settings: Settings, progress: Progress) -> Basis:
+        """Read the catalogue and the wind that the settings name."""
+        catalogue = rated_catalogue(settings, progress.note)
+        return cls(settings, catalogue, farm_output(settings, note=progress.note), progress)
 
     @property
     def failures(self) -> Failures:
@@ -70,6 +81,11 @@ class Parts:
         stations = required_layer(self.site, "substations")
         layers = {"array_cables": self.cables, "turbines": self.turbines, "substations": stations}
         return layers | (self.export.layers if self.export else {})
+
+
+def rated_catalogue(settings: Settings, note: Callable[[str], None]) -> Catalogue:
+    """The array cables, with the active power that each carries at the set power factor."""
+    return derated(array_catalogue(settings.array, note=note), settings.electrical)
 
 
 def received_mw(site: Site, cables: GeoDataFrame) -> pd.Series:
@@ -107,7 +123,7 @@ def assemble(
     layers: dict[str, GeoDataFrame] | None = None,
 ) -> Design:
     """The Design, with the study's own ``summary`` and ``layers`` added."""
-    site, export, progress = parts.site, parts.export, basis.progress
+    site, export = parts.site, parts.export
     figures: dict[str, Any] = {"array": parts.summary}
     tables = {"catalogue": pd.DataFrame(map(asdict, basis.catalogue))}
     routes = [route_deliverables(parts.seabed, parts.cables)]
@@ -118,15 +134,13 @@ def assemble(
     if "limit_mw" in parts.turbines:
         figures["curtailment"] = curtailment_figures(parts.turbines, basis.output, basis.settings)
     deliverables = join_deliverables(*routes)
-    return Design(
-        study=study,
-        site=site,
-        settings=basis.settings,
+    return concluded(
+        study,
+        site,
+        basis.settings,
+        basis.progress,
         summary=figures | summary,
         layers=electrical.added_to(parts.layers) | deliverables.layers | (layers or {}),
         tables=tables | deliverables.tables,
         plots=(*(export.plots if export else ()), *deliverables.plots),
-        notes=(*site.notes, *progress.notes),
-        warnings=(*site.warnings, *progress.warnings),
-        interrupted=progress.interrupted,
     )

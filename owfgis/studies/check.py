@@ -13,20 +13,20 @@ from geopandas import GeoDataFrame
 
 from owfgis.array.feasibility import count_conflicts
 from owfgis.array.problem import Rules
-from owfgis.electrical.check import derated
 from owfgis.equipment.cables import Catalogue
-from owfgis.equipment.catalogue import array_catalogue
 from owfgis.equipment.export import export_cables
 from owfgis.equipment.plant import export_plant
 from owfgis.errors import InfeasibleError, Problem, did_you_mean
 from owfgis.routing.seabed import Seabed
-from owfgis.settings import Changes, Settings
+from owfgis.settings import Changes, Settings, spelt_out
+from owfgis.settings.array import Objective, Topology
 from owfgis.site.findings import Findings
 from owfgis.site.layers.consistency import cut_off_parts
 from owfgis.site.model import Site, assemble, required_layer
 from owfgis.site.read import read_inputs
 from owfgis.site.schema import KINDS
 from owfgis.site.wind import farm_output
+from owfgis.studies.assembly import rated_catalogue
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,10 +79,22 @@ def check(
     bathymetry: str | Path | None = None,
     crs: Any = None,
     settings: Changes | None = None,
+    topology: Topology | None = None,
+    objective: Objective | None = None,
     cables: str | Path | None = None,
+    max_feeders: int | None = None,
+    clearance: float | None = None,
+    substations: int | None = None,
 ) -> Report:
     """Read everything that ``plan`` would, and report all that is wrong instead of raising."""
-    changes = {**(settings or {}), **({"array.cables": cables} if cables else {})}
+    changes = {**(settings or {})} | spelt_out(
+        topology=topology,
+        objective=objective,
+        cables=cables,
+        max_feeders=max_feeders,
+        clearance=clearance,
+        substations=substations,
+    )
     findings, site, catalogue = Findings(), None, None
     with findings.collecting():
         inputs = read_inputs(Path(path), bathymetry, crs, changes)
@@ -117,7 +129,7 @@ def _read_equipment(settings: Settings, findings: Findings) -> Catalogue | None:
         with findings.collecting():
             read(settings.export, note=note)
     with findings.collecting():
-        return derated(array_catalogue(settings.array, note=note), settings.electrical)
+        return rated_catalogue(settings, note)
     return None
 
 

@@ -16,6 +16,7 @@ from owfgis.settings.cluster import Search
 from owfgis.settings.routing import Method
 from owfgis.site.model import Site, required_layer
 from owfgis.site.wind.cluster import cluster_scenarios
+from owfgis.studies.frame import concluded, with_options
 from owfgis.verify import verify
 
 
@@ -37,10 +38,17 @@ def cluster(
     draws the best. ``settings`` changes the site's own, by section or by dotted key, and the other
     options stand for single settings. ``progress`` is called with each event.
     """
-    chosen = site.settings.changed(
-        settings, method=method, time_limit=time_limit, quick=quick, threads=threads, seed=seed
-    ).changed({"cluster.search": search} if search else None)
-    report = Progress(progress)
+    site = with_options(
+        site,
+        settings,
+        **{"cluster.search": search},
+        method=method,
+        time_limit=time_limit,
+        quick=quick,
+        threads=threads,
+        seed=seed,
+    )
+    chosen, report = site.settings, Progress(progress)
     problem, seabed = cluster_problem(site, chosen, report)
     outcomes = solve_schemes(problem, seabed, Deadline(chosen.solver.time_limit_s))
     grid = describe_cluster(problem, seabed, outcomes)
@@ -48,17 +56,15 @@ def cluster(
     site = site.replace(substations=grid.layers["substations"])
     verify(site, chosen, grid.layers)
     deliverables = route_deliverables(seabed, grid.layers["export_cables"])
-    return Design(
-        study="cluster",
-        site=site,
-        settings=chosen,
+    return concluded(
+        "cluster",
+        site,
+        chosen,
+        report,
         summary=grid.summary,
         layers=grid.layers | deliverables.layers,
         tables=grid.tables | deliverables.tables,
         plots=(*grid.plots, *deliverables.plots),
-        notes=(*site.notes, *report.notes),
-        warnings=(*site.warnings, *report.warnings),
-        interrupted=report.interrupted,
     )
 
 

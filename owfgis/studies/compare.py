@@ -8,16 +8,14 @@ from owfgis.array import feasibility
 from owfgis.array.design import ArrayDesign, array_problem, array_rules, node_ids
 from owfgis.array.problem import Problem
 from owfgis.design import Design
-from owfgis.electrical.check import derated
-from owfgis.equipment.catalogue import array_catalogue
 from owfgis.progress import Deadline, Listener, Progress
 from owfgis.reliability.assess import require_money
 from owfgis.reliability.comparison import Comparison, compare_designs
 from owfgis.reliability.design import Designer
 from owfgis.settings import Changes, Settings
 from owfgis.site.model import Site, required_layer
-from owfgis.site.wind import farm_output
 from owfgis.studies.assembly import Basis, Parts, assemble, check_electrically
+from owfgis.studies.frame import with_options
 from owfgis.studies.laying import Farm
 from owfgis.studies.siting import sited_farm
 from owfgis.studies.start import Start
@@ -47,7 +45,8 @@ def compare(
     a tree that weighs failures too. ``array_cables`` is the cheapest. The options are those of
     ``plan``, and the failures are set in the section ``reliability``.
     """
-    chosen = site.settings.changed(
+    site = with_options(
+        site,
         settings,
         objective=objective,
         cables=cables,
@@ -59,6 +58,7 @@ def compare(
         threads=threads,
         seed=seed,
     )
+    chosen = site.settings
     require_money(chosen)
     required_layer(site, "turbines")
     report = Progress(progress)
@@ -68,8 +68,7 @@ def compare(
     if chosen.electrical.allow_curtailment:
         report.note("compare ignores electrical.allow_curtailment: its designs carry all power.")
     chosen = chosen.changed({"electrical.allow_curtailment": False}, topology="branched")
-    catalogue = derated(array_catalogue(chosen.array, note=report.note), chosen.electrical)
-    basis = Basis(chosen, catalogue, farm_output(chosen, note=report.note), report)
+    basis = Basis.of(chosen, report)
     farm, _, siting = sited_farm(basis, site, Start(), deadline.share(SITING_SHARE))
     designer = Designer(farm.site, chosen, basis.failures, report)
     return _deliver(farm, compare_designs(designer, *_problems(farm), deadline), siting)

@@ -1,21 +1,22 @@
 """The cost map of a site."""
 
-from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Literal
 
 from owfgis.errors import InputError, Problem
 from owfgis.progress import Listener, Progress
 from owfgis.routing.priced import CostRaster, price_map
 from owfgis.routing.reference import reference_cable
 from owfgis.routing.seabed import Seabed
+from owfgis.settings import Changes
 from owfgis.site.model import Site
+from owfgis.studies.frame import with_options
 
 
 def costmap(
     site: Site,
     *,
     kind: Literal["array", "export"] | None = None,
-    settings: Mapping[str, Any] | None = None,
+    settings: Changes | None = None,
     progress: Listener | None = None,
 ) -> CostRaster:
     """Map the installed cost of a metre of cable. Write the result with ``to_geotiff``.
@@ -25,7 +26,8 @@ def costmap(
     """
     if kind not in (None, "array", "export"):
         raise InputError(Problem(f"There is no cost map of kind {kind!r}.", "Use array or export."))
-    chosen, tell = site.settings.changed(settings), Progress(progress)
+    site = with_options(site, settings)
+    chosen, report = site.settings, Progress(progress)
     kind = kind or ("array" if site.landfalls is None else "export")
-    cable = reference_cable(chosen, kind, tell)
-    return price_map(Seabed(site, chosen, kind=kind, cable=cable, progress=tell))
+    cable = reference_cable(chosen, kind, report)
+    return price_map(Seabed(site, chosen, kind=kind, cable=cable, progress=report))

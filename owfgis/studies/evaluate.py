@@ -12,8 +12,7 @@ from owfgis.array.drawn import is_all_rings, price_drawn
 from owfgis.array.figures import array_figures, array_tariff
 from owfgis.array.siting import place_substations
 from owfgis.design import Design
-from owfgis.electrical.check import COLUMNS, derated
-from owfgis.equipment.catalogue import array_catalogue
+from owfgis.electrical.check import COLUMNS
 from owfgis.errors import InputError, Problem
 from owfgis.export.drawn import drawn_corridors, export_seabed, price_corridors
 from owfgis.progress import Listener, Progress
@@ -24,7 +23,16 @@ from owfgis.site.designs.drawn import Source, read_drawing, snap_cables, with_dr
 from owfgis.site.designs.inherited import inherit
 from owfgis.site.model import Site, required_layer
 from owfgis.site.wind import farm_output
-from owfgis.studies.assembly import Basis, Parts, assemble, check_electrically, received_mw, weighed
+from owfgis.studies.assembly import (
+    Basis,
+    Parts,
+    assemble,
+    check_electrically,
+    rated_catalogue,
+    received_mw,
+    weighed,
+)
+from owfgis.studies.frame import with_options
 from owfgis.verify import Violation, find_violations
 from owfgis.verify.layout import turbine_power
 
@@ -54,7 +62,8 @@ def evaluate(
     if (design is None) == (baseline is None):
         fix = "Give either a DESIGN file or --baseline rows|prim."
         raise InputError(Problem("There must be one layout to evaluate.", fix))
-    chosen = site.settings.changed(
+    site = with_options(
+        site,
         settings,
         topology=topology,
         objective=objective,
@@ -63,13 +72,12 @@ def evaluate(
         clearance=clearance,
         substations=substations,
     )
+    chosen = site.settings
     report, turbines, stored = Progress(progress), required_layer(site, "turbines"), None
     drawing = None if design is None else read_drawing(design, site, report)
     if drawing and drawing.design:
         site, chosen, stored = inherit(site, chosen, drawing.design, report)
-    catalogue = stored or derated(
-        array_catalogue(chosen.array, note=report.note), chosen.electrical
-    )
+    catalogue = stored or rated_catalogue(chosen, report.note)
     if drawing:
         site = with_drawing(site, drawing, report)
         required_layer(site, "substations")

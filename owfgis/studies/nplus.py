@@ -8,9 +8,7 @@ from geopandas import GeoDataFrame
 from owfgis.array.design import array_problem
 from owfgis.design import Design
 from owfgis.economics import energy_value
-from owfgis.electrical.check import derated
 from owfgis.equipment.cables import Catalogue
-from owfgis.equipment.catalogue import array_catalogue
 from owfgis.errors import InputError, Problem
 from owfgis.export.corridors import ExportRoutes
 from owfgis.export.link import LinkModel, Standby
@@ -25,8 +23,8 @@ from owfgis.settings import Changes, Settings
 from owfgis.settings.array import Topology
 from owfgis.settings.nplus import Choice, Search
 from owfgis.site.model import Site, required_layer
-from owfgis.site.wind import farm_output
 from owfgis.studies.assembly import Basis, Parts, assemble, check_electrically
+from owfgis.studies.frame import with_options
 from owfgis.studies.siting import sited_farm
 from owfgis.studies.start import Start
 from owfgis.verify import verify
@@ -56,9 +54,10 @@ def nplus(
     The ``turbines`` layer has each ``limit_mw``, and the table ``pareto_front`` the alternatives.
     The options are those of ``plan``; ``search`` and ``choice`` stand for settings of ``[nplus]``.
     """
-    own = {"nplus.search": search, "nplus.choice": choice}
-    chosen = site.settings.changed(settings).changed(
-        {key: value for key, value in own.items() if value is not None},
+    site = with_options(
+        site,
+        settings,
+        **{"nplus.search": search, "nplus.choice": choice},
         topology=topology,
         cables=cables,
         max_feeders=max_feeders,
@@ -69,18 +68,18 @@ def nplus(
         threads=threads,
         seed=seed,
     )
+    chosen = site.settings
     _refuse_unsupported(site, chosen)
     report = Progress(progress)
     deadline = Deadline() if chosen.solver.quick else Deadline(chosen.solver.time_limit_s)
-    catalogue = derated(array_catalogue(chosen.array, note=report.note), chosen.electrical)
-    basis = Basis(chosen, catalogue, farm_output(chosen, note=report.note), report)
+    basis = Basis.of(chosen, report)
     farm, _, siting = sited_farm(basis, site, Start(), deadline.share(SITING_TIME))
     assert farm.routes is not None
     pricing = _pricing(basis, farm.site, farm.routes)
     problem = array_problem(
         farm.site,
         chosen,
-        catalogue,
+        basis.catalogue,
         seabed=farm.seabed,
         loss_value=basis.loss_value,
         progress=report,
@@ -99,7 +98,7 @@ def nplus(
         farm.site, array.cables, array.summary, farm.seabed, turbines, export, farm.routes.seabed
     )
     report.update("Checking the design")
-    verify(parts.site, chosen, parts.layers, catalogue)
+    verify(parts.site, chosen, parts.layers, basis.catalogue)
     electrical = check_electrically(basis, parts)
     electrical.warn(report)
     design = assemble("nplus", basis, parts, electrical, summary=siting)

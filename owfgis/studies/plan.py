@@ -3,15 +3,13 @@
 from pathlib import Path
 
 from owfgis.design import Design
-from owfgis.electrical.check import derated
-from owfgis.equipment.catalogue import array_catalogue
 from owfgis.progress import Deadline, Listener, Progress
 from owfgis.settings import Changes
 from owfgis.settings.array import Objective, Topology
 from owfgis.site.designs.drawn import Source
 from owfgis.site.model import Site, required_layer
-from owfgis.site.wind import farm_output
 from owfgis.studies.assembly import Basis, assemble, check_electrically
+from owfgis.studies.frame import with_options
 from owfgis.studies.siting import sited_farm
 from owfgis.studies.start import Start, read_start
 from owfgis.verify import verify
@@ -43,7 +41,8 @@ def plan(
     for single settings. ``start`` is a layout to improve on, whose cables marked ``locked`` are
     kept. ``progress`` is called with each event.
     """
-    chosen = site.settings.changed(
+    site = with_options(
+        site,
         settings,
         topology=topology,
         objective=objective,
@@ -56,16 +55,16 @@ def plan(
         threads=threads,
         seed=seed,
     )
+    chosen = site.settings
     limit_s, turbines = chosen.solver.time_limit_s, len(required_layer(site, "turbines"))
     closing_s = min(limit_s / 4, CLOSING_S + CLOSING_S_PER_TURBINE * turbines)
     report, deadline = Progress(progress), Deadline(limit_s - closing_s)
-    catalogue = derated(array_catalogue(chosen.array, note=report.note), chosen.electrical)
-    basis = Basis(chosen, catalogue, farm_output(chosen, note=report.note), report)
+    basis = Basis.of(chosen, report)
     site, drawn = (site, Start()) if start is None else read_start(basis, site, start)
     farm, trial, summary = sited_farm(basis, site, drawn, deadline)
     parts = drawn.marked(farm.finish(deadline, trial))
     report.update("Checking the design")
-    verify(parts.site, chosen, parts.layers, catalogue)
+    verify(parts.site, chosen, parts.layers, basis.catalogue)
     electrical = check_electrically(basis, parts)
     electrical.warn(report)
     return assemble(

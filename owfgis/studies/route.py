@@ -1,6 +1,5 @@
 """Single routes, over the seabed of a site or over a user's own cost raster."""
 
-from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -21,12 +20,13 @@ from owfgis.routing.places import Chart, Place, find_places
 from owfgis.routing.reference import reference_cable
 from owfgis.routing.seabed import Seabed
 from owfgis.routing.single import chart_of, kept_clear, note_landings, wide_margin_m
-from owfgis.settings import Settings
+from owfgis.settings import Changes, Settings
 from owfgis.settings.routing import Method
 from owfgis.site.crs import parse_crs
 from owfgis.site.findings import Findings
 from owfgis.site.model import Site
 from owfgis.site.rasters.costs import read_cost_file
+from owfgis.studies.frame import concluded, with_options
 
 STAGE = "Searching for the route"
 
@@ -40,7 +40,7 @@ def route(
     crs: Any = None,
     method: Method | None = None,
     seed: int | None = None,
-    settings: Mapping[str, Any] | None = None,
+    settings: Changes | None = None,
     progress: Listener | None = None,
 ) -> Design:
     """Find the cheapest route from ``start`` to ``end``, or to each of several ends.
@@ -49,40 +49,40 @@ def route(
     In place of a site, ``cost`` names a raster of cost per metre, in ``crs`` if it states none.
     The routes are the layer ``routes`` of the result.
     """
-    base = Settings() if site is None else site.settings
-    chosen, tell = base.changed(settings, method=method, seed=seed), Progress(progress)
+    report = Progress(progress)
     if site is not None and cost is None:
-        routes, more = _over_site(site, chosen, (start, end), tell)
+        site = with_options(site, settings, method=method, seed=seed)
+        routes, more = _over_site(site, site.settings, (start, end), report)
     elif site is None and cost is not None:
-        site, routes, more = _over_raster(Path(cost), crs, chosen, (start, end), tell)
+        chosen = Settings().changed(settings, method=method, seed=seed)
+        site, routes, more = _over_raster(Path(cost), crs, chosen, (start, end), report)
     else:
         raise InputError("Give either a site or a cost raster to route over.")
-    return Design(
-        study="route",
-        site=site,
-        settings=chosen,
-        summary=_summary(routes, chosen),
+    return concluded(
+        "route",
+        site,
+        site.settings,
+        report,
+        summary=_summary(routes, site.settings),
         layers={"routes": routes, **more.layers},
         tables=more.tables,
         plots=more.plots,
-        notes=tuple(tell.notes),
-        warnings=tuple(tell.warnings),
     )
 
 
 def _over_site(
-    site: Site, settings: Settings, ends: tuple[Any, Any], tell: Progress
+    site: Site, settings: Settings, ends: tuple[Any, Any], report: Progress
 ) -> tuple[GeoDataFrame, Deliverables]:
-    places = find_places(*ends, chart_of(site), tell)
+    places = find_places(*ends, chart_of(site), report)
     points = np.array([place.xy for place in places])
     avoid = kept_clear(site, settings, points)
     try:
-        seabed, lines = _search(site, settings, places, avoid, tell)
+        seabed, lines = _search(site, settings, places, avoid, report)
     except InfeasibleError as error:
         if settings.routing.margin_m or MAP_EDGE not in str(error):
             raise
         wider = settings.changed({"routing.margin_m": wide_margin_m(points)})
-        seabed, lines = _search(site, wider, places, avoid, tell)
+        seabed, lines = _search(site, wider, places, avoid, report)
     cable = seabed.cable
     rises = np.transpose([seabed.rises(places[0].name, place.name) for place in places[1:]])
     lay = seabed.measure(lines, rises=tuple(rises))
@@ -96,13 +96,13 @@ def _over_site(
 
 
 def _search(
-    site: Site, settings: Settings, places: list[Place], avoid: shapely.Geometry, tell: Progress
+    site: Site, settings: Settings, places: list[Place], avoid: shapely.Geometry, report: Progress
 ) -> tuple[Seabed, Geometries]:
     points = np.array([place.xy for place in places])
-    cable = reference_cable(settings, "export", tell)
-    seabed = Seabed(site, settings, kind="export", cable=cable, progress=tell, terminals=points)
+    cable = reference_cable(settings, "export", report)
+    seabed = Seabed(site, settings, kind="export", cable=cable, progress=report, terminals=points)
     note_landings(seabed, places)
-    tell.update(STAGE)
+    report.update(STAGE)
     lines = np.array(seabed.routes(points[0], points[1:], avoid=avoid), object)
     for index, line in enumerate(lines):  # a route may have passed the structure at another's end
         own = kept_clear(site, settings, points[[0, index + 1]])
@@ -112,7 +112,7 @@ def _search(
 
 
 def _over_raster(
-    path: Path, crs: Any, settings: Settings, ends: tuple[Any, Any], tell: Progress
+    path: Path, crs: Any, settings: Settings, ends: tuple[Any, Any], report: Progress
 ) -> tuple[Site, GeoDataFrame, Deliverables]:
     def check_size(cells: int, cell_m: float) -> None:
         require_memory(cells, cell_m, "Clip it, or resample it to cells of {} m.", str(path))
@@ -122,13 +122,13 @@ def _over_raster(
     site = Site(crs=file.crs, settings=settings, name=path.stem)
     site.sources, site.notes = findings.sources, tuple(findings.notes)
     own = OwnMap(file, settings)
-    places = find_places(*ends, Chart(file.crs, file.file_crs, own.grid.box, 0.0, {}), tell)
-    tell.update(STAGE)
+    places = find_places(*ends, Chart(file.crs, file.file_crs, own.grid.box, 0.0, {}), report)
+    report.update(STAGE)
     lines = own.routes(np.array([place.xy for place in places]))
     routes = _layer(places, lines, site).assign(cost=own.router.costs(lines))
     layers = {"route_positions": bare_positions(routes)}
     if percent := settings.routing.corridor_percent:
-        tell.update("Finding the corridor")
+        report.update("Finding the corridor")
         layers["corridor"] = routes[["from_id", "to_id", "geometry"]].assign(
             within_percent=percent, geometry=[own.corridor(line) for line in lines]
         )

@@ -37,7 +37,7 @@ def test_limits_that_leave_no_design(tmp_path):
     layout = write(tmp_path / "t.csv", LAYOUT)
     cables = write(tmp_path / "c.csv", "name,capacity_mw,cost_per_m\nA,20,1\n")
     assert run(layout, "--cables", cables, "--set", "array.max_feeders=2").exit_code == 0
-    result = run(layout, "--cables", cables, "--set", "array.max_feeders=1")
+    result = run(layout, "--cables", cables, "--max-feeders", "1")
     assert result.exit_code == 3 and "need 2 feeders" in result.stderr
 
 

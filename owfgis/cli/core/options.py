@@ -93,6 +93,12 @@ substations = click.option(
 )
 array = together(cables, topology, objective, max_feeders, clearance, substations)
 
+method = click.option(
+    "--method",
+    type=click.Choice(["dijkstra", "aco"]),
+    help="Route by Dijkstra's search (default), or by an ant colony.",
+)
+
 time_limit = click.option(
     "--time-limit", type=float, metavar="S", help="Seconds for the whole optimisation. Default: 30."
 )
