@@ -8,7 +8,6 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from owfgis.errors import InfeasibleError, InputError, OwfgisError
-from owfgis.kernel_cache import provide_cache_folder
 from owfgis.version import VERSION
 
 if TYPE_CHECKING:
@@ -69,7 +68,6 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'owfgis' has no attribute {name!r}")
-    provide_cache_folder()
     return getattr(import_module(f"owfgis.{_HOMES[name]}"), name)
 
 

@@ -1,40 +1,68 @@
-"""Find numba a place for its compiled kernels when the installation is read-only."""
+"""Where numba keeps the compiled kernels, and when it has to compile them again.
+
+Every kernel takes its ``njit`` from here, so that these rules are in place before it is defined.
+"""
 
 import atexit
 import os
 import shutil
 import tempfile
+from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
+from typing import Any
+
+from numba import njit
+from numba.core import caching, event
+
+from owfgis.progress import Event, Listener
+
+__all__ = ["announce_compiling", "njit"]
+
+COMPILING = "Compiling the fast routines for this machine. Later runs skip this step."
+
+
+def announce_compiling(listener: Listener) -> AbstractContextManager[Any]:
+    """Send a note whenever numba has to compile a kernel that is not in its cache."""
+    return event.install_listener("numba:compile", _Announcer(listener))
+
+
+class _Announcer(event.Listener):
+    def __init__(self, listener: Listener) -> None:
+        self._listener = listener
+
+    def on_start(self, event: Any) -> None:
+        if _is_ours(event.data["dispatcher"].py_func):
+            self._listener(Event("note", COMPILING))
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+class _PrivateLocator(caching.InTreeCacheLocator):
+    """The last resort, for a read-only installation and a user with no home to write in."""
+
+    def get_cache_path(self) -> str:
+        return str(_private_folder() / self.get_suitable_cache_subpath(self._py_file))
+
+
+def _for_our_kernels(locator: Any) -> type:
+    """One of numba's places for a cache, which leaves the kernels of other packages alone."""
+
+    class Locator(locator):
+        @classmethod
+        def from_function(cls, function: Any, file: str) -> Any:
+            return super().from_function(function, file) if _is_ours(function) else None
+
+    return Locator
+
+
+def _is_ours(function: Any) -> bool:
+    return (function.__module__ or "").startswith("owfgis.")
 
 
 @cache
-def provide_cache_folder() -> None:
-    """Call before importing a kernel: numba refuses to define one that it could not cache.
-
-    It tries ``NUMBA_CACHE_DIR``, the package and the user's cache folder by itself.
-    """
-    if _is_writable(Path(__file__).parent / "__pycache__"):
-        return
-    from numba.core import config
-    from numba.misc.appdirs import AppDirs
-
-    usual = (config.CACHE_DIR, AppDirs("numba", appauthor=False).user_cache_dir)  # type: ignore[attr-defined]
-    if not any(folder and _is_writable(Path(folder)) for folder in usual):
-        os.environ["NUMBA_CACHE_DIR"] = _private_folder()
-        config.reload_config()
-
-
-def _is_writable(folder: Path) -> bool:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return False
-    return True
-
-
-def _private_folder() -> str:
+def _private_folder() -> Path:
     """Cached kernels are run as code, so nobody else may be able to write there."""
     if hasattr(os, "getuid"):
         folder = Path(tempfile.gettempdir()) / f"owfgis-cache-{os.getuid()}"
@@ -42,9 +70,20 @@ def _private_folder() -> str:
             folder.mkdir(mode=0o700, exist_ok=True)
             found = folder.lstat()
             if found.st_uid == os.getuid() and not found.st_mode & 0o077:
-                return str(folder)
+                return folder
         except OSError:
             pass
     passing = tempfile.mkdtemp(prefix="owfgis-cache-")
     atexit.register(shutil.rmtree, passing, ignore_errors=True)
-    return passing
+    return Path(passing)
+
+
+caching.CacheImpl._locator_classes[:0] = map(
+    _for_our_kernels,
+    [
+        caching.UserProvidedCacheLocator,  # NUMBA_CACHE_DIR
+        caching.InTreeCacheLocator,
+        caching.UserWideCacheLocator,
+        _PrivateLocator,
+    ],
+)

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba import njit
 from numba.core import event
 
+from owfgis.kernel_cache import njit
 from owfgis.progress import CLOCK
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -10,7 +10,6 @@ from pkgutil import iter_modules
 
 import click
 
-from owfgis.kernel_cache import provide_cache_folder
 from owfgis.version import VERSION
 
 
@@ -34,4 +33,3 @@ def main() -> None:
     # Searching the libraries' objects for garbage would add a second to a run, most of it at exit.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
-    provide_cache_folder()

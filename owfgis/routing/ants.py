@@ -8,9 +8,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from owfgis.arrays import Floats, Ints
+from owfgis.kernel_cache import njit
 from owfgis.routing.dijkstra import Doors
 from owfgis.routing.straighten import Rules, pull_taut, relax
 from owfgis.routing.terrain import ANY_CROSSING, Terrain, leg_cost

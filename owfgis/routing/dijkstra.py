@@ -5,9 +5,9 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from owfgis.arrays import Floats, Ints
+from owfgis.kernel_cache import njit
 from owfgis.routing.terrain import ANY_CROSSING, Terrain, leg_cost
 
 BUCKETS = 4096  # a power of two

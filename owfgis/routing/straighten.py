@@ -4,9 +4,9 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
 from owfgis.arrays import Floats
+from owfgis.kernel_cache import njit
 from owfgis.routing.terrain import ANY_CROSSING, CrossingRule, Point, Terrain, leg_cost
 
 DIRECTIONS = 6

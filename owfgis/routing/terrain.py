@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
-from numba import njit
 
 from owfgis.arrays import Floats, Geometries, Ints
+from owfgis.kernel_cache import njit
 from owfgis.routing.crossings import Legs
 from owfgis.routing.grid import Grid
 

@@ -1,28 +1,19 @@
 """The caller's side of the CBC worker: a hard deadline, and no process left behind."""
 
 import contextlib
-import os
 import pickle
 import queue
 import subprocess
-import sys
 import threading
-from pathlib import Path
 from typing import IO, Any, Self
 
+from owfgis import child
 from owfgis.arrays import Floats, Ints
 from owfgis.progress import Deadline
 from owfgis.solver.program import Program, Solution
 
 POLL_S = 0.02
-# Not multiprocessing, which would run the user's script again if it has no __main__ guard.
-WORKER = [
-    sys.executable,
-    "-P",
-    "-c",
-    "import sys; sys.path.append(sys.argv[1]); from owfgis.solver.worker import serve; serve()",
-    str(Path(__file__).parents[2]),
-]
+WORKER = child.command("owfgis.solver.worker")
 
 
 class Solver:
@@ -104,14 +95,7 @@ class Solver:
         return answer
 
     def _start(self) -> subprocess.Popen[bytes]:
-        self._process = subprocess.Popen(
-            WORKER,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env=os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
-            start_new_session=True,  # Ctrl-C is ours to handle
-        )
+        self._process = child.start(WORKER)
         self._answers = queue.SimpleQueue()
         threading.Thread(target=_listen, args=(self._process, self._answers), daemon=True).start()
         return self._process
@@ -119,8 +103,7 @@ class Solver:
 
 def _send(pipe: IO[bytes], request: object) -> None:
     with contextlib.suppress(OSError, ValueError):  # a dead worker is reported by _listen
-        pickle.dump(request, pipe, pickle.HIGHEST_PROTOCOL)
-        pipe.flush()
+        child.send(pipe, request)
 
 
 def _listen(process: Any, answers: queue.SimpleQueue[Solution]) -> None:

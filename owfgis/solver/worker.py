@@ -3,11 +3,6 @@
 import gc
 import itertools
 import math
-import os
-import pickle
-import queue
-import sys
-import threading
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -15,6 +10,7 @@ from typing import Any
 import mip
 import numpy as np
 
+from owfgis import child
 from owfgis.arrays import Floats, Ints
 from owfgis.solver.program import Program, Solution
 
@@ -152,18 +148,7 @@ def _grouped(
 
 def serve() -> None:
     """Answer jobs until the parent closes the pipe or dies, even in the middle of a solve."""
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # CBC prints, whatever its verbosity
-    jobs: queue.SimpleQueue[tuple[str, Program, dict[str, Any]]] = queue.SimpleQueue()
-
-    def read() -> None:
-        try:
-            while True:
-                jobs.put(pickle.load(sys.stdin.buffer))
-        finally:
-            os._exit(0)
-
-    threading.Thread(target=read, daemon=True).start()
+    jobs, answers = child.connect()
     # A collection that starts inside cffi frees an old model there, and deadlocks on cffi's lock.
     gc.disable()
     gc.freeze()
@@ -174,5 +159,4 @@ def serve() -> None:
             answer = getattr(session, job)(program, **options)
         except Exception as error:
             answer = Solution("failed", crash=repr(error))
-        pickle.dump(answer, answers, pickle.HIGHEST_PROTOCOL)
-        answers.flush()
+        child.send(answers, answer)

@@ -16,9 +16,9 @@ import click
 
 import owfgis
 from owfgis.errors import InputError, OwfgisError
+from owfgis.output.escaping import to_json
 from owfgis.output.files import check_destinations
 from owfgis.output.formats import FORMATS
-from owfgis.output.text import to_json
 from owfgis.progress import Event
 
 if TYPE_CHECKING:
@@ -109,7 +109,7 @@ class Run:
 
     def get_ready(self) -> None:
         """Load the writers now, so that Ctrl-C is answered at once, and watch for compiling."""
-        from owfgis.cli.core.compiling import announce_compiling
+        from owfgis.kernel_cache import announce_compiling
 
         self._stack.enter_context(announce_compiling(self.listener))
         for name in self._products:

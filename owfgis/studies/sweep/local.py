@@ -1,37 +1,28 @@
 """A pool of worker processes on this machine."""
 
 import contextlib
-import os
 import pickle
 import queue
-import subprocess
-import sys
 import tempfile
 import threading
-from collections.abc import Generator, Mapping
-from pathlib import Path
+from collections.abc import Callable, Generator, Mapping
 from typing import Any
 
+from owfgis import child
+from owfgis.progress import Event, Progress
 from owfgis.studies.sweep.worker import Outcome
 
 ATTEMPTS = 2
 POLL_S = 0.2  # Windows does not interrupt a wait that has no timeout
-# Not multiprocessing, which would run the user's script again if it has no __main__ guard.
-WORKER = [
-    sys.executable,
-    "-P",
-    "-c",
-    "import sys; sys.path.append(sys.argv[1]); import owfgis.studies.sweep.worker as w; w.serve()",
-    str(Path(__file__).parents[3]),
-]
+WORKER = child.command("owfgis.studies.sweep.worker")
 
 
 def run_locally(
-    parcel: bytes, cases: Mapping[str, bytes], workers: int
+    parcel: bytes, cases: Mapping[str, bytes], workers: int, progress: Progress
 ) -> Generator[tuple[str, Outcome]]:
     """Give each case's outcome as it ends. Closing the generator ends the workers."""
     waiting: queue.SimpleQueue[tuple[str, bytes]] = queue.SimpleQueue()
-    ended: queue.SimpleQueue[tuple[str, Outcome]] = queue.SimpleQueue()
+    news: queue.SimpleQueue[tuple[str, Outcome] | Event] = queue.SimpleQueue()
     for case in cases.items():
         waiting.put(case)
 
@@ -39,7 +30,7 @@ def run_locally(
         with contextlib.suppress(queue.Empty):
             while not worker.closed:
                 key, settings = waiting.get_nowait()
-                ended.put((key, worker.run(settings)))
+                news.put((key, worker.run(settings, news.put)))
 
     with tempfile.TemporaryDirectory(prefix="owfgis-", ignore_cleanup_errors=True) as scratch:
         pool = [_Worker(parcel, scratch) for _ in range(workers)]
@@ -47,34 +38,38 @@ def run_locally(
             for worker in pool:
                 threading.Thread(target=work, args=(worker,), daemon=True).start()
             for _ in cases:
-                yield _next(ended)
+                while isinstance(item := _next(news), Event):
+                    progress.note(item.text)
+                yield item
         finally:
             for worker in pool:
                 worker.close()
 
 
-def _next(ended: queue.SimpleQueue[tuple[str, Outcome]]) -> tuple[str, Outcome]:
+def _next(news: queue.SimpleQueue[Any]) -> Any:
     while True:
         with contextlib.suppress(queue.Empty):
-            return ended.get(timeout=POLL_S)
+            return news.get(timeout=POLL_S)
 
 
 class _Worker:
-    """One process, which is started again if it dies."""
+    """One process, which is started again if it dies. Its files go in ``scratch``."""
 
     def __init__(self, parcel: bytes, scratch: str) -> None:
         self.closed = False
-        self._parcel, self._scratch = parcel, scratch
+        self._opening = parcel, scratch
         self._process: Any = None
         self._lock = threading.Lock()
 
-    def run(self, settings: bytes) -> Outcome:
+    def run(self, settings: bytes, tell: Callable[[Event], None]) -> Outcome:
         for _ in range(ATTEMPTS):
             try:
-                if self._process is None:
-                    self._send(self._start(), self._parcel)
-                return pickle.load(self._send(self._process, settings).stdout)
-            except (OSError, EOFError, ValueError, AttributeError, pickle.UnpicklingError) as error:
+                process = self._process or self._start()
+                child.send(process.stdin, settings)
+                while isinstance(answer := pickle.load(process.stdout), Event):
+                    tell(answer)
+                return answer
+            except (OSError, EOFError, ValueError, pickle.UnpicklingError) as error:
                 why = self._stop() or str(error)
         return Outcome("failed", f"Its process died twice ({why}). Is memory short?")
 
@@ -83,24 +78,12 @@ class _Worker:
         self._stop()
 
     def _start(self) -> Any:
-        single = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
         with self._lock:
             if self.closed:
                 raise EOFError
-            self._process = subprocess.Popen(
-                WORKER,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                env=os.environ | single | {"TMPDIR": self._scratch},
-                start_new_session=True,  # Ctrl-C is ours to handle
-                creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-            )
-            return self._process
-
-    def _send(self, process: Any, message: bytes) -> Any:
-        pickle.dump(message, process.stdin)
-        process.stdin.flush()
+            self._process = child.start(WORKER)
+            process = self._process
+        child.send(process.stdin, self._opening)
         return process
 
     def _stop(self) -> str:

@@ -32,4 +32,4 @@ def run_cases(
     }
     if scheduler:
         return run_on_dask(pickle.dumps(parcel), packed, scheduler, progress)
-    return run_locally(pickle.dumps(parcel), packed, workers)
+    return run_locally(pickle.dumps(parcel), packed, workers, progress)

@@ -1,19 +1,17 @@
 """Run one case, in a local process or on a Dask worker."""
 
 import hashlib
-import os
 import pickle
-import queue
 import tempfile
-import threading
 import time
 from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any, Literal
 
+from owfgis import child
 from owfgis.errors import InfeasibleError, OwfgisError
-from owfgis.kernel_cache import provide_cache_folder
 from owfgis.version import VERSION
 
 
@@ -28,14 +26,13 @@ class Outcome:
     geopackage: bytes = b""
 
 
-def run_case(version: str, parcel: bytes, settings: bytes) -> Outcome:
+def run_case(version: str, parcel: bytes, settings: bytes, scratch: str | None = None) -> Outcome:
     """The pickles are opened only once it is known that this owfgis can read them."""
     if version != VERSION:
         return Outcome("failed", f"The worker has owfgis {VERSION}; install {version} there.")
-    provide_cache_folder()
     moved: dict[Path, Path] = {}
     try:
-        with tempfile.TemporaryDirectory(prefix="owfgis-case-") as folder:
+        with tempfile.TemporaryDirectory(prefix="owfgis-case-", dir=scratch) as folder:
             outcome = _study(pickle.loads(parcel), pickle.loads(settings), Path(folder), moved)
     except OwfgisError as error:
         status: Any = "infeasible" if isinstance(error, InfeasibleError) else "failed"
@@ -80,23 +77,11 @@ def _unpack(path: Path, files: dict[Path, bytes], folder: Path) -> Path:
 
 
 def serve() -> None:
-    """Read the parcel and then cases from standard input. End at once when that closes."""
-    answers = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a library prints must not get among the answers
-    inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-    # On Windows, a read that waits on standard input would block the loading of libraries.
-    requests = os.fdopen(os.dup(0), "rb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    """Be a local worker: take the parcel and a folder to work in, and then one case at a time."""
+    requests, answers = child.connect()
+    from owfgis.kernel_cache import announce_compiling
 
-    def listen() -> None:
-        try:
-            while True:
-                inbox.put(pickle.load(requests))
-        finally:
-            os._exit(0)
-
-    threading.Thread(target=listen, daemon=True).start()
-    parcel = inbox.get()
-    while True:
-        pickle.dump(run_case(VERSION, parcel, inbox.get()), answers)
-        answers.flush()
+    parcel, scratch = requests.get()
+    with announce_compiling(partial(child.send, answers)):
+        while True:
+            child.send(answers, run_case(VERSION, parcel, requests.get(), scratch))
