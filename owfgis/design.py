@@ -83,6 +83,6 @@ class Design:
 
     def to_map(self) -> folium.Map:
         """Draw the design on a web map that needs no network."""
-        from owfgis.output.webmap import build_map
+        from owfgis.output.web.page import build_map
 
         return build_map(self)

@@ -2,16 +2,25 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 from geopandas import GeoDataFrame
 
-from owfgis.output.text import to_json
+from owfgis.equipment.catalogue import array_catalogue
+from owfgis.errors import InputError, Problem
+from owfgis.output.escaping import to_json
 from owfgis.site.schema import KINDS
 
 if TYPE_CHECKING:
     from owfgis.design import Design
+
+CABLE_NUMBERS = (
+    *("voltage_kv", "ampacity_a", "capacity_mw", "cost_per_m", "cross_section_mm2"),
+    *("resistance_ohm_per_km", "reactance_ohm_per_km", "capacitance_nf_per_km"),
+)
 
 
 def site_layers(design: Design) -> dict[str, GeoDataFrame]:
@@ -85,3 +94,32 @@ def remarks(design: Design) -> tuple[list[str], list[str]]:
         list(dict.fromkeys([*design.site.warnings, *design.warnings])),
         list(dict.fromkeys([*design.site.notes, *design.notes])),
     )
+
+
+class Array(NamedTuple):
+    """The collector network. ``types`` has the catalogue's rows that are used, by name."""
+
+    turbines: GeoDataFrame
+    substations: GeoDataFrame
+    cables: GeoDataFrame
+    types: pd.DataFrame
+
+
+def array_of(design: Design, path: Path) -> Array:
+    """The design's array, for writing to ``path``. An InputError if it has none."""
+    layers = all_layers(design)
+    if not {"turbines", "substations", "array_cables"} <= layers.keys():
+        raise InputError(Problem("This result has no array cables to write.", file=str(path)))
+    cables = layers["array_cables"]
+    catalogue = design.tables.get("catalogue")
+    if catalogue is None:
+        catalogue = pd.DataFrame(map(asdict, array_catalogue(design.settings.array)))
+    types = catalogue.set_index("name").reindex(columns=CABLE_NUMBERS).astype(float)
+    ids = {*layers["turbines"]["id"], *layers["substations"]["id"]}
+    unknown = {*cables["cable"]} - {*types.index} | {*cables["from_id"], *cables["to_id"]} - ids
+    if unknown:
+        names = ", ".join(sorted(map(str, unknown)))
+        message = f"The array names cable types or ends that are not known: {names}."
+        raise InputError(Problem(message, file=str(path)))
+    used = types[types.index.isin(cables["cable"])]
+    return Array(layers["turbines"], layers["substations"], cables, used)

@@ -21,10 +21,10 @@ class Format:
 
 FORMATS = {
     "geopackage": Format("geopackage", "write_geopackage", (".gpkg",)),
-    "map": Format("webmap", "write_map", (".html", ".htm")),
-    "png": Format("overview", "write_overview", (".png",)),
-    "excel": Format("workbook", "write_workbook", (".xlsx",)),
-    "csv": Format("tables", "write_tables"),
+    "map": Format("web.page", "write_map", (".html", ".htm")),
+    "png": Format("png", "write_png", (".png",)),
+    "excel": Format("spreadsheets", "write_workbook", (".xlsx",)),
+    "csv": Format("spreadsheets", "write_csv"),
     "windio": Format("windio", "write_windio", (".yaml", ".yml")),
-    "pandapower": Format("network", "write_network"),
+    "pandapower": Format("pandapower", "write_pandapower"),
 }

@@ -18,10 +18,10 @@ from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from owfgis.output.contents import all_layers, buffered_exclusions, flat_table, remarks, site_layers
-from owfgis.output.figures import flatten
+from owfgis.output.drawing.qgis_styles import GEOMETRY_COLUMN, style_table
+from owfgis.output.escaping import plain, to_json
 from owfgis.output.files import write_whole
-from owfgis.output.styles import GEOMETRY_COLUMN, style_table
-from owfgis.output.text import plain, to_json
+from owfgis.output.wording import flatten
 from owfgis.site.designs.stored import table_name
 from owfgis.version import FORMAT_VERSION, VERSION
 

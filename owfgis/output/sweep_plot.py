@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 
 from owfgis.design import Plot, Series
 from owfgis.errors import did_you_mean
-from owfgis.output.figures import heading, split_unit
-from owfgis.output.plots import COLOURS, draw_plot, house_style
-from owfgis.output.text import printable
+from owfgis.output.drawing.plots import COLOURS, draw_plot, house_style
+from owfgis.output.escaping import printable
+from owfgis.output.wording import heading, split_unit
 from owfgis.progress import Progress
 
 _FARM = ("array.objective", "array.capex", "array.length_m", "export.lifetime_cost")

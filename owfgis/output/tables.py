@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,9 +11,8 @@ import shapely
 from geopandas import GeoDataFrame
 
 from owfgis.output.contents import all_layers, flat_table, remarks
-from owfgis.output.figures import flatten, format_value, split_unit
-from owfgis.output.files import check_destinations, write_bytes
-from owfgis.output.text import csv_cell, plain, to_json
+from owfgis.output.escaping import plain, to_json
+from owfgis.output.wording import flatten, format_value, split_unit
 from owfgis.site.designs.stored import table_name
 from owfgis.version import VERSION
 
@@ -187,26 +185,3 @@ def run_record(design: Design) -> pd.DataFrame:
         *(("note", text) for text in notes),
     ]
     return pd.DataFrame(rows, columns=["key", "value"])
-
-
-def write_tables(design: Design, path: Path, *, overwrite: bool = False) -> Path:
-    """Write each table as a CSV file in the folder ``path``."""
-    return write_csv_files(report_tables(design), path, design.site.sources, overwrite=overwrite)
-
-
-def write_csv_files(
-    tables: Mapping[str, pd.DataFrame], folder: Path, inputs: Iterable[Any], *, overwrite: bool
-) -> Path:
-    """Write UTF-8 with the mark by which Excel knows it. No text can run as a formula."""
-    paths = [folder / f"{name}.csv" for name in tables]
-    check_destinations([(path, [".csv"]) for path in paths], inputs=inputs, overwrite=overwrite)
-    for path, table in zip(paths, tables.values(), strict=True):
-        text = table.astype(object).map(_field).rename(columns=csv_cell).to_csv(index=False)
-        write_bytes(path, text.encode("utf-8-sig"), overwrite=overwrite)
-    return folder
-
-
-def _field(value: Any) -> str:
-    if pd.isna(value):
-        return ""
-    return f"{value:.12g}" if isinstance(value, float) else str(csv_cell(value))

@@ -10,9 +10,9 @@ import pandas as pd
 import yaml
 from geopandas import GeoDataFrame
 
+from owfgis.output.contents import Array, array_of
+from owfgis.output.escaping import plain, to_json
 from owfgis.output.files import write_bytes
-from owfgis.output.network import Array, array_of
-from owfgis.output.text import plain, to_json
 
 if TYPE_CHECKING:
     from owfgis.design import Design

@@ -6,8 +6,8 @@ import pytest
 from PIL import Image
 
 from owfgis import InputError
-from owfgis.output.network import write_network
-from owfgis.output.overview import write_overview
+from owfgis.output.pandapower import write_pandapower
+from owfgis.output.png import write_png
 from owfgis.output.windio import write_windio
 from tests.output.builders import ORIGIN, small_design, with_layers
 
@@ -26,7 +26,7 @@ def test_windio_validates_the_file_and_reads_the_same_network(tmp_path):
 
 def test_pandapower_runs_the_tables_as_the_manual_shows(design, tmp_path):
     pp = pytest.importorskip("pandapower")
-    write_network(design, tmp_path)
+    write_pandapower(design, tmp_path)
     buses, lines = pd.read_csv(tmp_path / "buses.csv"), pd.read_csv(tmp_path / "lines.csv")
     net = pp.create_empty_network()
     pp.create_buses(net, len(buses), buses.vn_kv, index=buses.bus, name=buses.name)
@@ -45,7 +45,7 @@ def test_an_open_cable_is_out_of_service_and_gaps_are_told(design, tmp_path):
     ring = with_layers(design, array_cables=design.array_cables.assign(normally_open=[1, 0, 0]))
     catalogue = design.tables["catalogue"].assign(reactance_ohm_per_km=None)
     with pytest.warns(UserWarning, match="no reactance_ohm_per_km"):
-        write_network(replace(ring, tables={"catalogue": catalogue}), tmp_path)
+        write_pandapower(replace(ring, tables={"catalogue": catalogue}), tmp_path)
     lines = pd.read_csv(tmp_path / "lines.csv")
     assert lines.in_service.tolist() == [False, True, True]
     assert lines.x_ohm_per_km.isna().all()
@@ -57,7 +57,7 @@ def test_a_result_without_an_array_says_so(design, tmp_path):
 
 
 def test_the_picture_shows_each_cable_type_whatever_its_name(hostile, tmp_path):
-    picture = np.asarray(Image.open(write_overview(hostile, tmp_path / "plan.png")).convert("RGB"))
+    picture = np.asarray(Image.open(write_png(hostile, tmp_path / "plan.png")).convert("RGB"))
     maps = picture[:, : int(0.8 * picture.shape[1])]
     for colour in ((0xF0, 0xA0, 0x00), (0x6A, 0x1B, 0x9A)):
         assert (maps == colour).all(axis=2).sum() > 500

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from shapely import Point
 
-from owfgis.output.looks import LOOKS, cable_looks, gradings
+from owfgis.output.drawing.symbols import SYMBOLS, cable_symbols, gradings
 from tests.output.builders import HOSTILE_CABLES, layer, with_layers
 
 SYSTEM_PYTHON = Path("/usr/bin/python3")
@@ -15,7 +15,7 @@ BINDINGS = Path("/usr/lib/python3/dist-packages/qgis")
 
 def test_cable_types_are_ranked_by_rating_not_by_name_or_load(design):
     cables = design.array_cables.assign(load_mw=[10.0, 5.0, 10.0], loading_percent=[90, 10, 90])
-    thin, thick = cable_looks("array_cables", cables).values()
+    thin, thick = cable_symbols("array_cables", cables).values()
     assert (thin.label, thick.label) == ("thin", "thick")
     assert thin.width < thick.width
 
@@ -24,7 +24,7 @@ def test_lost_energy_has_one_round_scale_for_all_designs(design):
     layers = [design.array_cables.assign(lost_mwh_per_year=most) for most in (90.0, 730.0)]
     _, lost = gradings(layers)
     assert list(lost.classes) == [200, 400, 600, 800]
-    assert lost.look(730).label == "600 to 800"
+    assert lost.symbol(730).label == "600 to 800"
 
 
 @pytest.mark.skipif(not BINDINGS.is_dir(), reason="needs QGIS (python3-qgis)")
@@ -42,5 +42,5 @@ def test_qgis_applies_the_styles_when_it_opens_the_file(hostile, tmp_path):
     assert cables["legend"] == [*HOSTILE_CABLES, "other"]
     assert cables["colours"] == ["#f0a000", "#6a1b9a", "#f0a000"]
     assert cables["styles"] == 2
-    assert (substations["colours"], substations["labels"]) == ([LOOKS["substations"].fill], "id")
-    assert exclusions["colours"][0] == LOOKS["exclusions"].fill
+    assert (substations["colours"], substations["labels"]) == ([SYMBOLS["substations"].fill], "id")
+    assert exclusions["colours"][0] == SYMBOLS["exclusions"].fill

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from pyproj import Transformer
 
-from owfgis.output.tables import assumptions, bill_of_materials, vertex_list, write_tables
-from owfgis.output.workbook import write_workbook
+from owfgis.output.spreadsheets import write_csv, write_workbook
+from owfgis.output.tables import assumptions, bill_of_materials, vertex_list
 from tests.output.builders import HOSTILE, ORIGIN, with_layers
 
 
@@ -62,7 +62,7 @@ def test_the_workbook_has_numbers_as_numbers_and_names_as_text(hostile, tmp_path
 
 def test_no_csv_field_runs_as_a_formula(hostile, tmp_path):
     changed = replace(hostile, tables={"offsets": pd.DataFrame({"=x": [-1.5], "y": ["-1+Ø"]})})
-    folder = write_tables(changed, tmp_path / "tables")
+    folder = write_csv(changed, tmp_path / "tables")
 
     def read(name):
         with (folder / name).open(encoding="utf-8-sig", newline="") as file:

@@ -14,7 +14,7 @@ from playwright.sync_api import Error, expect, sync_playwright
 from shapely import LineString, Point
 
 from owfgis import InputError, Site
-from owfgis.output.scene import build_scene
+from owfgis.output.drawing.scene import build_scene
 from owfgis.output.web.layers import map_data
 from tests.output.builders import (
     HOSTILE,

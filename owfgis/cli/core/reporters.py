@@ -13,8 +13,8 @@ from rich.table import Column
 from rich.text import Text
 
 from owfgis.errors import Problem
-from owfgis.output.figures import compact
-from owfgis.output.text import printable, to_json
+from owfgis.output.escaping import printable, to_json
+from owfgis.output.wording import compact
 from owfgis.progress import Event
 
 COLOURS = {"Note": "cyan", "Warning": "yellow", "Error": "bold red", "Wrote": "green"}

@@ -8,8 +8,8 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from owfgis.output.figures import Block, summary_blocks
-from owfgis.output.text import printable
+from owfgis.output.escaping import printable
+from owfgis.output.wording import Block, summary_blocks
 
 MOST_ROWS = 40
 LOG_WIDTH = 120

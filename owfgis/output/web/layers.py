@@ -16,12 +16,12 @@ from PIL import Image
 from pyproj import CRS, Transformer
 
 from owfgis.arrays import Floats
-from owfgis.output import looks
 from owfgis.output.contents import flat_table
-from owfgis.output.figures import format_value, split_unit
-from owfgis.output.relief import shade_seabed
-from owfgis.output.scene import Box, Scene
-from owfgis.output.text import markup, printable
+from owfgis.output.drawing import symbols
+from owfgis.output.drawing.relief import shade_seabed
+from owfgis.output.drawing.scene import Box, Scene
+from owfgis.output.escaping import markup, printable
+from owfgis.output.wording import format_value, split_unit
 
 if TYPE_CHECKING:
     from owfgis.design import Design
@@ -61,7 +61,7 @@ def map_data(design: Design, scene: Scene) -> dict[str, Any]:
     globe = Globe(design.site.crs, scene.whole.centre)
     currency, settings = design.settings.economics.currency, design.settings.map
     views = {"Whole project": scene.whole, "Array": scene.array}
-    gradings = looks.gradings(scene.layers.values())
+    gradings = symbols.gradings(scene.layers.values())
     relief = shade_seabed(design.site, scene)
     return {
         "layers": [_layer(*named, globe, currency, gradings) for named in scene.layers.items()],
@@ -70,12 +70,12 @@ def map_data(design: Design, scene: Scene) -> dict[str, Any]:
         "spacing_m": scene.spacing_m,
         "tiles": settings.tiles
         and {"url": settings.tiles, "credit": markup(settings.tiles_credit)},
-        "normally_open": asdict(looks.NORMALLY_OPEN),
+        "normally_open": asdict(symbols.NORMALLY_OPEN),
         "relief": relief
         and {
             "pictures": [_overlay(box, picture, globe) for box, picture in relief.pictures],
             "deepest_m": relief.deepest_m,
-            "ramp": looks.DEPTH_RAMP,
+            "ramp": symbols.DEPTH_RAMP,
         },
     }
 
@@ -86,7 +86,7 @@ def data_uri(kind: str, content: bytes) -> str:
 
 
 def _layer(
-    name: str, layer: GeoDataFrame, globe: Globe, currency: str, gradings: list[looks.Grading]
+    name: str, layer: GeoDataFrame, globe: Globe, currency: str, gradings: list[symbols.Grading]
 ) -> dict[str, Any]:
     shapes = layer.geometry.to_numpy().copy()
     long = shapely.length(shapes) > LONGEST_EDGE_M
@@ -101,7 +101,7 @@ def _layer(
     ]
     return {
         "name": name,
-        "look": asdict(looks.look_of(name)),
+        "symbol": asdict(symbols.symbol_of(name)),
         "dimension": int(shapely.get_dimensions(shapes).max()),
         "fields": [printable(split_unit(key)[0]) for key in fields],
         "colourings": _colourings(name, table, gradings, properties),
@@ -129,24 +129,28 @@ def _shown(key: str, value: Any, currency: str) -> str:
 
 
 def _colourings(
-    name: str, table: pd.DataFrame, gradings: list[looks.Grading], properties: list[dict]
+    name: str, table: pd.DataFrame, gradings: list[symbols.Grading], properties: list[dict]
 ) -> dict[str, Any]:
     """The legends of a layer of cables. Each feature is told its place in each."""
-    sizes = looks.cable_looks(name, table)
+    sizes = symbols.cable_symbols(name, table)
     if not sizes:
         return {}
     chosen = {BY_SIZE: [sizes[cable] for cable in table["cable"].astype(str)]}
-    legends = {BY_SIZE: (looks.look_of(name).label, list(sizes.values()))}
+    legends = {BY_SIZE: (symbols.symbol_of(name).label, list(sizes.values()))}
     for grading in gradings:
         if grading.column in table:
-            used = chosen[grading.name] = [*map(grading.look, table[grading.column].astype(float))]
-            usual = [look for look in grading.classes.values() if look is not looks.OVERLOADED]
+            used = chosen[grading.name] = [
+                *map(grading.symbol, table[grading.column].astype(float))
+            ]
+            usual = [
+                symbol for symbol in grading.classes.values() if symbol is not symbols.OVERLOADED
+            ]
             legends[grading.name] = grading.title, list(dict.fromkeys([*usual, *used]))
     for index, facts in enumerate(properties):
         facts |= {by: keys.index(chosen[by][index]) for by, (_, keys) in legends.items()}
         facts["open"] = "normally_open" in table and table["normally_open"].iloc[index] == 1
     return {
-        by: {"title": title, "looks": [asdict(look) for look in keys]}
+        by: {"title": title, "symbols": [asdict(symbol) for symbol in keys]}
         for by, (title, keys) in legends.items()
     }
 

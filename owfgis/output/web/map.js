@@ -34,65 +34,65 @@ function drawDesign(map, data) {
     }));
   }
 
-  function symbol(look, dimension) {
-    const stroke = `stroke="${look.colour}" stroke-width="${look.width}"`;
-    const dash = look.dashed ? 'stroke-dasharray="5 3"' : "";
+  function svg(symbol, dimension) {
+    const stroke = `stroke="${symbol.colour}" stroke-width="${symbol.width}"`;
+    const dash = symbol.dashed ? 'stroke-dasharray="5 3"' : "";
     if (dimension === 0) {
-      return `<svg viewBox="0 0 16 16" width="${look.size}" height="${look.size}">
-        <path d="${SHAPES[look.marker]}" fill="${look.fill}" ${stroke}
+      return `<svg viewBox="0 0 16 16" width="${symbol.size}" height="${symbol.size}">
+        <path d="${SHAPES[symbol.marker]}" fill="${symbol.fill}" ${stroke}
         vector-effect="non-scaling-stroke"/></svg>`;
     }
     return `<svg width="24" height="14"><path d="${dimension === 1 ? "M0 7h24" : "M1 1h22v12H1z"}"
-      fill="${look.fill}" fill-opacity="${look.opacity}" ${stroke} ${dash}/></svg>`;
+      fill="${symbol.fill}" fill-opacity="${symbol.opacity}" ${stroke} ${dash}/></svg>`;
   }
 
-  function entry(look, dimension) {
+  function entry(symbol, dimension) {
     const swatch = element("span", "swatch");
-    swatch.innerHTML = symbol(look, dimension);
-    return element("span", "entry", swatch, element("span", "", look.label));
+    swatch.innerHTML = svg(symbol, dimension);
+    return element("span", "entry", swatch, element("span", "", symbol.label));
   }
 
   function describe(layer, { title, values }) {
     const rows = layer.fields.flatMap((field, index) => values[index] === "" ? [] :
       [element("tr", "", element("td", "", field), element("td", "", values[index]))]);
-    return element("div", "facts", element("small", "", layer.look.label),
+    return element("div", "facts", element("small", "", layer.symbol.label),
       element("b", "", title), element("table", "", ...rows));
   }
 
   function style(layer, feature) {
     const facts = feature.properties;
     const by = colouring in layer.colourings ? colouring : BY_SIZE;
-    const look = isCables(layer) ? layer.colourings[by].looks[facts[by]] : layer.look;
+    const symbol = isCables(layer) ? layer.colourings[by].symbols[facts[by]] : layer.symbol;
     const point = feature.geometry.type.endsWith("Point");
     const thin = layer.name === "turbines" || (isCables(layer) && layer.name !== "export_cables");
     return {
-      color: look.colour,
-      weight: look.width * (thin ? thinning : 1),
-      dashArray: look.dashed || facts.open ? "6 6" : null,
-      fillColor: look.fill,
-      fillOpacity: point ? 1 : look.opacity,
-      radius: (look.size / 2) * (thin ? thinning : 1),
+      color: symbol.colour,
+      weight: symbol.width * (thin ? thinning : 1),
+      dashArray: symbol.dashed || facts.open ? "6 6" : null,
+      fillColor: symbol.fill,
+      fillOpacity: point ? 1 : symbol.opacity,
+      radius: (symbol.size / 2) * (thin ? thinning : 1),
     };
   }
 
-  function label(text, position, look, className) {
+  function label(text, position, symbol, className) {
     const html = element("span", "", text);
-    const icon = L.divIcon({ html, className, iconSize: null, iconAnchor: [-look.size / 2 - 3, 17] });
+    const icon = L.divIcon({ html, className, iconSize: null, iconAnchor: [-symbol.size / 2 - 3, 17] });
     return L.marker(position, { icon, pane: "labels", interactive: false, keyboard: false });
   }
 
   function drawLayer(layer, index) {
-    const { look } = layer;
+    const { symbol } = layer;
     const pane = layer.name;
     const group = L.featureGroup();
     map.createPane(pane).style.zIndex = 410 + index;
     const pointToLayer = (feature, position) => {
       const { title } = feature.properties;
-      if (title && (look.labelled || layer.name === "turbines")) {
-        group.addLayer(label(title, position, look, look.labelled ? "name" : "name minor"));
+      if (title && (symbol.labelled || layer.name === "turbines")) {
+        group.addLayer(label(title, position, symbol, symbol.labelled ? "name" : "name minor"));
       }
-      if (look.marker === "circle") return L.circleMarker(position, { pane });
-      const icon = L.divIcon({ html: symbol(look, 0), className: "mark", iconSize: look.size });
+      if (symbol.marker === "circle") return L.circleMarker(position, { pane });
+      const icon = L.divIcon({ html: svg(symbol, 0), className: "mark", iconSize: symbol.size });
       return L.marker(position, { icon, pane });
     };
     const shapes = L.geoJSON(layer.features, {
@@ -115,7 +115,7 @@ function drawDesign(map, data) {
       group.addLayer(part);
     }
     drawn.set(layer, { group, shapes });
-    if (look.shown) group.addTo(map);
+    if (symbol.shown) group.addTo(map);
     return group;
   }
 
@@ -136,8 +136,8 @@ function drawDesign(map, data) {
     }
     if (data.relief) {
       const pictures = data.relief.pictures.map(({ url, bounds }) => L.imageOverlay(url, bounds));
-      const look = { label: "Bathymetry", colour: "none", width: 0, opacity: 1 };
-      const name = entry({ ...look, fill: data.relief.ramp[2] }, 2).outerHTML;
+      const symbol = { label: "Bathymetry", colour: "none", width: 0, opacity: 1 };
+      const name = entry({ ...symbol, fill: data.relief.ramp[2] }, 2).outerHTML;
       switches.push([name, L.layerGroup(pictures).addTo(map)]);
     }
   }
@@ -147,14 +147,14 @@ function drawDesign(map, data) {
     const groups = new Map();
     for (const layer of shown.reverse()) {
       const by = colouring in layer.colourings ? colouring : BY_SIZE;
-      const { title, looks } = layer.colourings[by];
+      const { title, symbols } = layer.colourings[by];
       const keys = groups.get(title) ?? new Map();
-      looks.forEach((look) => keys.set(look.label, look));
+      symbols.forEach((symbol) => keys.set(symbol.label, symbol));
       if (layer.features.some((f) => f.properties.open)) keys.set(null, data.normally_open);
       groups.set(title, keys);
     }
     return [...groups].flatMap(([title, keys]) =>
-      [element("h3", "", title), ...[...keys.values()].map((look) => entry(look, 1))]);
+      [element("h3", "", title), ...[...keys.values()].map((symbol) => entry(symbol, 1))]);
   }
 
   function drawLegend() {
@@ -196,7 +196,7 @@ function drawDesign(map, data) {
   const switches = [];
   drawBackground(switches);
   data.layers.forEach((layer, index) =>
-    switches.push([entry(layer.look, layer.dimension).outerHTML, drawLayer(layer, index)]));
+    switches.push([entry(layer.symbol, layer.dimension).outerHTML, drawLayer(layer, index)]));
   const roomy = map.getSize().x > 700 && map.getSize().y > 20 * switches.length + 380;
   const layerControl = L.control.layers(null, null, { collapsed: !roomy, autoZIndex: false });
   switches.reverse().forEach(([name, layer]) => layerControl.addOverlay(layer, name));

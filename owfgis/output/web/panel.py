@@ -6,17 +6,17 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from owfgis.output.contents import remarks
-from owfgis.output.figures import NOTHING, Block, format_value, summary_blocks
-from owfgis.output.plots import plot_svg
+from owfgis.output.drawing.plots import plot_svg
+from owfgis.output.escaping import markup
 from owfgis.output.tables import assumptions, bill_of_materials, headlines, run_record
-from owfgis.output.text import markup
 from owfgis.output.web.layers import data_uri
+from owfgis.output.wording import NOTHING, Block, format_value, summary_blocks
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
     from owfgis.design import Design, Plot
-    from owfgis.output.scene import Scene
+    from owfgis.output.drawing.scene import Scene
 
 MOST_ROWS = 60
 MOST_EQUIPMENT = 8  # more items than this are one row of the bill

@@ -1,16 +1,28 @@
-"""QGIS styles, as the ``layer_styles`` table that QGIS reads from a GeoPackage."""
+"""QGIS styles: the ``layer_styles`` table of a GeoPackage, and the style file of a cost map."""
 
 from collections.abc import Mapping
 from dataclasses import replace
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+import numpy as np
 import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
-from owfgis.output.looks import INK, Grading, Look, cable_looks, channels, gradings, look_of
-from owfgis.output.text import printable
+from owfgis.output.drawing.symbols import (
+    CLOSED,
+    COST_RAMP,
+    INK,
+    Grading,
+    Symbol,
+    cable_symbols,
+    channels,
+    gradings,
+    symbol_of,
+)
+from owfgis.output.escaping import printable
 
+QGIS_VERSION = "3.22.0"  # whose form of a style we write; later ones read it too
 GEOMETRY_COLUMN = "geom"
 SYMBOL_TYPES = ("marker", "line", "fill")  # by the dimension of the geometry
 MM_PER_PIXEL = 25.4 / 96
@@ -53,7 +65,7 @@ def _symbol_type(layer: GeoDataFrame) -> str:
 
 
 def _document(kind: str, renderer: Element) -> Element:
-    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Labeling")
+    root = Element("qgis", version=QGIS_VERSION, styleCategories="Symbology|Labeling")
     root.append(renderer)
     # QGIS lists a layer of mixed geometry once for each type; the style must reach only its own.
     SubElement(root, "layerGeometryType").text = str(SYMBOL_TYPES.index(kind))
@@ -61,29 +73,29 @@ def _document(kind: str, renderer: Element) -> Element:
 
 
 def _style(name: str, layer: GeoDataFrame, kind: str) -> Element:
-    look = look_of("exclusions" if name == "exclusion_area" else name)
-    if kind == "line" and (cables := cable_looks(name, layer)):
-        return _document(kind, _by_cable(cables, look, "normally_open" in layer))
+    symbol = symbol_of("exclusions" if name == "exclusion_area" else name)
+    if kind == "line" and (cables := cable_symbols(name, layer)):
+        return _document(kind, _by_cable(cables, symbol, "normally_open" in layer))
     renderer = Element("renderer-v2", type="singleSymbol")
-    SubElement(renderer, "symbols").append(_symbol("0", kind, look))
+    SubElement(renderer, "symbols").append(_qml_symbol("0", kind, symbol))
     root = _document(kind, renderer)
-    if kind == "marker" and "id" in layer and (look.labelled or name == "turbines"):
+    if kind == "marker" and "id" in layer and (symbol.labelled or name == "turbines"):
         root.set("labelsEnabled", "1")
-        root.append(_labels(bold=look.labelled))
+        root.append(_labels(bold=symbol.labelled))
     return root
 
 
-def _by_cable(cables: dict[str, Look], other: Look, rings: bool) -> Element:
+def _by_cable(cables: dict[str, Symbol], other: Symbol, rings: bool) -> Element:
     renderer = Element("renderer-v2", type="categorizedSymbol", attr="cable")
     categories, symbols = SubElement(renderer, "categories"), SubElement(renderer, "symbols")
     # The empty value takes any cable type that someone enters later.
-    for index, (cable, look) in enumerate([*cables.items(), ("", replace(other, colour=INK))]):
+    for index, (cable, symbol) in enumerate([*cables.items(), ("", replace(other, colour=INK))]):
         text = printable(cable)
         label = text or "other"
         SubElement(
             categories, "category", value=text, label=label, symbol=str(index), render="true"
         )
-        symbols.append(_symbol(str(index), "line", look, rings))
+        symbols.append(_qml_symbol(str(index), "line", symbol, rings))
     return renderer
 
 
@@ -91,27 +103,27 @@ def _graded_style(layer: GeoDataFrame, grading: Grading) -> Element:
     renderer = Element("renderer-v2", type="graduatedSymbol", attr=grading.column)
     ranges, symbols = SubElement(renderer, "ranges"), SubElement(renderer, "symbols")
     lower = 0.0
-    for index, (upper, look) in enumerate(grading.classes.items()):
+    for index, (upper, symbol) in enumerate(grading.classes.items()):
         limits = {"lower": str(lower), "upper": str(upper)}
-        SubElement(ranges, "range", limits, label=look.label, symbol=str(index), render="true")
-        symbols.append(_symbol(str(index), "line", look, "normally_open" in layer))
+        SubElement(ranges, "range", limits, label=symbol.label, symbol=str(index), render="true")
+        symbols.append(_qml_symbol(str(index), "line", symbol, "normally_open" in layer))
         lower = upper
     return _document("line", renderer)
 
 
-def _symbol(name: str, kind: str, look: Look, rings: bool = False) -> Element:
-    symbol = Element("symbol", name=name, type=kind, alpha="1")
-    layer = SubElement(symbol, "layer", {"class": f"Simple{kind.capitalize()}", "enabled": "1"})
-    width, stroke = f"{look.width * MM_PER_PIXEL:.2f}", "dash" if look.dashed else "solid"
-    outline = {"outline_color": _rgba(look.colour), "outline_width": width}
+def _qml_symbol(name: str, kind: str, symbol: Symbol, rings: bool = False) -> Element:
+    element = Element("symbol", name=name, type=kind, alpha="1")
+    layer = SubElement(element, "layer", {"class": f"Simple{kind.capitalize()}", "enabled": "1"})
+    width, stroke = f"{symbol.width * MM_PER_PIXEL:.2f}", "dash" if symbol.dashed else "solid"
+    outline = {"outline_color": _rgba(symbol.colour), "outline_width": width}
     properties = {
-        "line": {"line_color": _rgba(look.colour), "line_width": width, "line_style": stroke},
-        "fill": {**outline, "outline_style": stroke, "color": _rgba(look.fill, look.opacity)},
+        "line": {"line_color": _rgba(symbol.colour), "line_width": width, "line_style": stroke},
+        "fill": {**outline, "outline_style": stroke, "color": _rgba(symbol.fill, symbol.opacity)},
         "marker": {
             **outline,
-            "name": look.marker,
-            "color": _rgba(look.fill),
-            "size": f"{look.size * MM_PER_PIXEL:.2f}",
+            "name": symbol.marker,
+            "color": _rgba(symbol.fill),
+            "size": f"{symbol.size * MM_PER_PIXEL:.2f}",
         },
     }
     layer.append(_options(properties[kind]))
@@ -119,7 +131,7 @@ def _symbol(name: str, kind: str, look: Look, rings: bool = False) -> Element:
         dashes = {"active": True, "type": 3, "expression": "if(normally_open, 'dot', 'solid')"}
         defined = _options({"type": "collection", "properties": {"outlineStyle": dashes}})
         SubElement(layer, "data_defined_properties").append(defined)
-    return symbol
+    return element
 
 
 def _options(values: Mapping[str, object]) -> Element:
@@ -154,3 +166,33 @@ def _labels(*, bold: bool) -> Element:
 
 def _rgba(colour: str, opacity: float = 1.0) -> str:
     return ",".join(str(part) for part in (*channels(colour), round(255 * opacity)))
+
+
+def cost_style(cost_per_m: np.ndarray, currency: str) -> bytes:
+    """A ramp from the cheapest cell to all but the dearest hundredth; closed cells are grey."""
+    costs = cost_per_m[np.isfinite(cost_per_m)]
+    least, most = np.percentile(costs, (0, 99)).tolist() if costs.size else (0.0, 1.0)
+    most = max(most, least * 1.1, least + 1e-6)
+    root = Element("qgis", version=QGIS_VERSION, styleCategories="Symbology")
+    renderer = SubElement(
+        SubElement(root, "pipe"),
+        "rasterrenderer",
+        type="singlebandpseudocolor",
+        band="1",
+        opacity="1",
+        nodataColor=_rgba(CLOSED),
+        classificationMin=f"{least:g}",
+        classificationMax=f"{most:g}",
+    )
+    limits = {"minimumValue": f"{least:g}", "maximumValue": f"{most:g}"}
+    shader = SubElement(
+        SubElement(renderer, "rastershader"),
+        "colorrampshader",
+        limits,
+        colorRampType="INTERPOLATED",
+    )
+    SubElement(shader, "rampLegendSettings", useContinuousLegend="0")
+    for value, colour in zip(np.linspace(least, most, len(COST_RAMP)), COST_RAMP, strict=True):
+        label = f"{value:,.0f} {printable(currency)}/m"
+        SubElement(shader, "item", value=f"{value:g}", color=colour, alpha="255", label=label)
+    return tostring(root, encoding="utf-8")

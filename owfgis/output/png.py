@@ -19,14 +19,14 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 from shapely.plotting import patch_from_polygon
 
-from owfgis.output import looks
+from owfgis.output.drawing import symbols
+from owfgis.output.drawing.plots import house_style
+from owfgis.output.drawing.relief import Relief, shade_seabed
+from owfgis.output.drawing.scene import Box, Scene, build_scene
+from owfgis.output.drawing.symbols import Symbol
+from owfgis.output.escaping import printable
 from owfgis.output.files import write_whole
-from owfgis.output.looks import Look
-from owfgis.output.plots import house_style
-from owfgis.output.relief import Relief, shade_seabed
-from owfgis.output.scene import Box, Scene, build_scene
 from owfgis.output.tables import headlines
-from owfgis.output.text import printable
 
 if TYPE_CHECKING:
     from owfgis.design import Design
@@ -38,7 +38,7 @@ HALO = [patheffects.withStroke(linewidth=2.5, foreground="white")]
 BOTTOM, HEIGHT, COLUMN = 0.05, 0.83, 0.815  # shares of the picture
 
 
-def write_overview(design: Design, path: Path, *, overwrite: bool = False) -> Path:
+def write_png(design: Design, path: Path, *, overwrite: bool = False) -> Path:
     """Draw the whole project and, if it is small beside that, the array."""
     scene = build_scene(design)
     relief = shade_seabed(design.site, scene)
@@ -64,7 +64,7 @@ def write_overview(design: Design, path: Path, *, overwrite: bool = False) -> Pa
 def _draw_view(
     figure: Figure, place: tuple[float, float], box: Box, scene: Scene, relief: Relief | None
 ) -> Axes:
-    axes = figure.add_axes((place[0], BOTTOM, place[1], HEIGHT), facecolor=looks.SEA)
+    axes = figure.add_axes((place[0], BOTTOM, place[1], HEIGHT), facecolor=symbols.SEA)
     width_in, height_in = place[1] * SIZE_IN[0], HEIGHT * SIZE_IN[1]
     spans = (box.east - box.west) / width_in, (box.north - box.south) / height_in
     metres_per_in = 1.16 * max(*spans, box.side / max(width_in, height_in))
@@ -74,9 +74,9 @@ def _draw_view(
     thinning = float(np.clip(96 * scene.spacing_m / metres_per_in / 32, 0.35, 1.1))
     for order, (name, layer) in enumerate(scene.layers.items(), start=2):
         scale = thinning if name in ("turbines", "array_cables") else 1.0
-        for look, rows in _classes(name, layer):
-            _draw_shapes(axes, rows.geometry.to_numpy(), look, scale, order)
-        if looks.look_of(name).labelled and "id" in layer:
+        for symbol, rows in _classes(name, layer):
+            _draw_shapes(axes, rows.geometry.to_numpy(), symbol, scale, order)
+        if symbols.symbol_of(name).labelled and "id" in layer:
             _draw_names(axes, layer, box.centre[0])
     (x, y), half = box.centre, metres_per_in / 2
     axes.set_xlim(x - half * width_in, x + half * width_in)
@@ -86,51 +86,54 @@ def _draw_view(
     return axes
 
 
-def _classes(name: str, layer: GeoDataFrame) -> list[tuple[Look, GeoDataFrame]]:
+def _classes(name: str, layer: GeoDataFrame) -> list[tuple[Symbol, GeoDataFrame]]:
     """The parts of a layer that each have one symbol."""
-    if not (look := looks.look_of(name)).shown:
+    if not (symbol := symbols.symbol_of(name)).shown:
         return []
-    if not (sizes := looks.cable_looks(name, layer)):
-        return [(look, layer)]
+    if not (sizes := symbols.cable_symbols(name, layer)):
+        return [(symbol, layer)]
     is_open = layer.reindex(columns=["normally_open"])["normally_open"].eq(1)
     types = layer["cable"].astype(str)
-    parts = [(look, layer[(types == cable) & ~is_open]) for cable, look in sizes.items()]
-    return [part for part in (*parts, (looks.NORMALLY_OPEN, layer[is_open])) if len(part[1])]
+    parts = [(symbol, layer[(types == cable) & ~is_open]) for cable, symbol in sizes.items()]
+    return [part for part in (*parts, (symbols.NORMALLY_OPEN, layer[is_open])) if len(part[1])]
 
 
-def _stroke(look: Look, scale: float = 1.0) -> dict[str, Any]:
-    width = look.width * scale * POINTS_PER_PIXEL
-    return {"linewidth": width, "linestyle": (0, (3, 2)) if look.dashed else "-"}
+def _stroke(symbol: Symbol, scale: float = 1.0) -> dict[str, Any]:
+    width = symbol.width * scale * POINTS_PER_PIXEL
+    return {"linewidth": width, "linestyle": (0, (3, 2)) if symbol.dashed else "-"}
 
 
-def _marker(look: Look, scale: float = 1.0) -> dict[str, Any]:
-    shrink = 0.7 if look.marker == "diamond" else 1.0
+def _marker(symbol: Symbol, scale: float = 1.0) -> dict[str, Any]:
+    shrink = 0.7 if symbol.marker == "diamond" else 1.0
     return {
-        "marker": MARKERS[look.marker],
-        "markersize": look.size * scale * shrink * POINTS_PER_PIXEL,
-        "markerfacecolor": look.fill,
-        "markeredgecolor": look.colour,
-        "markeredgewidth": look.width * scale * POINTS_PER_PIXEL,
+        "marker": MARKERS[symbol.marker],
+        "markersize": symbol.size * scale * shrink * POINTS_PER_PIXEL,
+        "markerfacecolor": symbol.fill,
+        "markeredgecolor": symbol.colour,
+        "markeredgewidth": symbol.width * scale * POINTS_PER_PIXEL,
         "linestyle": "none",
     }
 
 
-def _area(look: Look) -> dict[str, Any]:
-    return {"facecolor": to_rgba(look.fill, look.opacity), "edgecolor": look.colour} | _stroke(look)
+def _area(symbol: Symbol) -> dict[str, Any]:
+    return {
+        "facecolor": to_rgba(symbol.fill, symbol.opacity),
+        "edgecolor": symbol.colour,
+    } | _stroke(symbol)
 
 
-def _draw_shapes(axes: Axes, shapes: np.ndarray, look: Look, scale: float, order: int) -> None:
+def _draw_shapes(axes: Axes, shapes: np.ndarray, symbol: Symbol, scale: float, order: int) -> None:
     parts = shapely.get_parts(shapely.get_parts(shapes))
     points, lines, areas = (parts[shapely.get_dimensions(parts) == n] for n in range(3))
     if len(areas):
         patches = [patch_from_polygon(area) for area in shapely.orient_polygons(areas)]
-        axes.add_collection(PatchCollection(patches, zorder=order, **_area(look)))
+        axes.add_collection(PatchCollection(patches, zorder=order, **_area(symbol)))
     if len(lines):
         paths = [shapely.get_coordinates(line) for line in lines]
-        stroke = _stroke(look, scale)
-        axes.add_collection(LineCollection(paths, colors=look.colour, zorder=order, **stroke))
+        stroke = _stroke(symbol, scale)
+        axes.add_collection(LineCollection(paths, colors=symbol.colour, zorder=order, **stroke))
     if len(points):
-        axes.plot(*shapely.get_coordinates(points).T, zorder=order, **_marker(look, scale))
+        axes.plot(*shapely.get_coordinates(points).T, zorder=order, **_marker(symbol, scale))
 
 
 def _draw_names(axes: Axes, layer: GeoDataFrame, middle_x: float) -> None:
@@ -146,7 +149,7 @@ def _draw_names(axes: Axes, layer: GeoDataFrame, middle_x: float) -> None:
 def _draw_scale(axes: Axes, width_m: float) -> None:
     power = 10 ** math.floor(math.log10(width_m / 4))
     length_m = max(step * power for step in (1, 2, 5) if step * power <= width_m / 4)
-    on_top: dict[str, Any] = {"transform": axes.transAxes, "zorder": 100, "color": looks.INK}
+    on_top: dict[str, Any] = {"transform": axes.transAxes, "zorder": 100, "color": symbols.INK}
     axes.plot([0.04, 0.04 + length_m / width_m], [0.03] * 2, "-|", markersize=6, **on_top)
     label = f"{length_m / 1000:g} km" if length_m >= 1000 else f"{length_m:g} m"
     axes.text(0.04 + length_m / width_m / 2, 0.04, label, ha="center", path_effects=HALO, **on_top)
@@ -170,7 +173,7 @@ def _draw_margins(figure: Figure, design: Design, scene: Scene, relief: Relief |
     figure.legend(keys.values(), keys, fontsize=size, borderaxespad=0, borderpad=0, **place)
     if relief:
         bar = figure.add_axes((COLUMN + 0.004, BOTTOM, 0.15, 0.014))
-        ramp = LinearSegmentedColormap.from_list("depth", looks.DEPTH_RAMP)
+        ramp = LinearSegmentedColormap.from_list("depth", symbols.DEPTH_RAMP)
         extent = (0, relief.deepest_m, 0, 1)
         bar.imshow([np.arange(64)], cmap=ramp, aspect="auto", extent=extent)
         bar.set(yticks=[], xticks=np.linspace(0, relief.deepest_m, 3))
@@ -180,12 +183,12 @@ def _draw_margins(figure: Figure, design: Design, scene: Scene, relief: Relief |
 def _legend_keys(scene: Scene) -> dict[str, Any]:
     keys: dict[str, Any] = {}
     for name, layer in reversed(scene.layers.items()):
-        for look, rows in _classes(name, layer):
+        for symbol, rows in _classes(name, layer):
             samples = (
-                Line2D([], [], **_marker(look)),
-                Line2D([], [], color=look.colour, **_stroke(look)),
-                Patch(**_area(look)),
+                Line2D([], [], **_marker(symbol)),
+                Line2D([], [], color=symbol.colour, **_stroke(symbol)),
+                Patch(**_area(symbol)),
             )
             dimension = shapely.get_dimensions(rows.geometry.array).max()
-            keys.setdefault(textwrap.fill(printable(look.label), 32), samples[dimension])
+            keys.setdefault(textwrap.fill(printable(symbol.label), 32), samples[dimension])
     return keys

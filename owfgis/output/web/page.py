@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import folium
 
+from owfgis.output.drawing.scene import build_scene
+from owfgis.output.escaping import markup, script_json
 from owfgis.output.files import write_bytes
-from owfgis.output.scene import build_scene
-from owfgis.output.text import markup, script_json
 from owfgis.output.web.layers import data_uri, map_data
 from owfgis.output.web.panel import panel_html
 

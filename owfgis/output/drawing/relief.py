@@ -12,8 +12,8 @@ from rasterio.transform import from_bounds
 from scipy import ndimage
 
 from owfgis.arrays import Floats
-from owfgis.output.looks import DEPTH_RAMP, LAND, channels, ramp_colours
-from owfgis.output.scene import Box, Scene
+from owfgis.output.drawing.scene import Box, Scene
+from owfgis.output.drawing.symbols import DEPTH_RAMP, LAND, channels, ramp_colours
 
 if TYPE_CHECKING:
     from owfgis.site.model import Site

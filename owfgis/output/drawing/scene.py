@@ -11,7 +11,7 @@ from geopandas import GeoDataFrame
 
 from owfgis.errors import InputError
 from owfgis.output.contents import all_layers, buffered_exclusions
-from owfgis.output.looks import bottom_to_top
+from owfgis.output.drawing.symbols import bottom_to_top
 
 if TYPE_CHECKING:
     from owfgis.design import Design

@@ -4,17 +4,13 @@ from __future__ import annotations
 
 import math
 import warnings
-from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import pandas as pd
-from geopandas import GeoDataFrame
 
-from owfgis.equipment.catalogue import array_catalogue
-from owfgis.errors import InputError, Problem
-from owfgis.output.contents import all_layers
-from owfgis.output.tables import write_csv_files
+from owfgis.output.contents import Array, array_of
+from owfgis.output.spreadsheets import write_csv_files
 
 if TYPE_CHECKING:
     from owfgis.design import Design
@@ -24,39 +20,9 @@ PARAMETERS = {
     "reactance_ohm_per_km": "x_ohm_per_km",
     "capacitance_nf_per_km": "c_nf_per_km",
 }
-NUMBERS = ["voltage_kv", "ampacity_a", "capacity_mw", "cost_per_m", "cross_section_mm2"]
 
 
-class Array(NamedTuple):
-    """The collector network. ``types`` has the catalogue's rows that are used, by name."""
-
-    turbines: GeoDataFrame
-    substations: GeoDataFrame
-    cables: GeoDataFrame
-    types: pd.DataFrame
-
-
-def array_of(design: Design, path: Path) -> Array:
-    """The design's array, for writing to ``path``. An InputError if it has none."""
-    layers = all_layers(design)
-    if not {"turbines", "substations", "array_cables"} <= layers.keys():
-        raise InputError(Problem("This result has no array cables to write.", file=str(path)))
-    cables = layers["array_cables"]
-    catalogue = design.tables.get("catalogue")
-    if catalogue is None:
-        catalogue = pd.DataFrame(map(asdict, array_catalogue(design.settings.array)))
-    types = catalogue.set_index("name").reindex(columns=[*NUMBERS, *PARAMETERS]).astype(float)
-    ids = {*layers["turbines"]["id"], *layers["substations"]["id"]}
-    unknown = {*cables["cable"]} - {*types.index} | {*cables["from_id"], *cables["to_id"]} - ids
-    if unknown:
-        names = ", ".join(sorted(map(str, unknown)))
-        message = f"The array names cable types or ends that are not known: {names}."
-        raise InputError(Problem(message, file=str(path)))
-    used = types[types.index.isin(cables["cable"])]
-    return Array(layers["turbines"], layers["substations"], cables, used)
-
-
-def write_network(design: Design, path: Path, *, overwrite: bool = False) -> Path:
+def write_pandapower(design: Design, path: Path, *, overwrite: bool = False) -> Path:
     """Write ``buses.csv`` and ``lines.csv`` in the folder ``path``."""
     array = array_of(design, path)
     needed = array.types[["voltage_kv", *PARAMETERS]]

@@ -1,8 +1,9 @@
-"""The design's tables as an Excel workbook."""
+"""The design's tables as an Excel workbook or as CSV files."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,10 +12,10 @@ from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from owfgis.output.figures import heading, split_unit
-from owfgis.output.files import write_whole
+from owfgis.output.escaping import csv_cell, printable
+from owfgis.output.files import check_destinations, write_bytes, write_whole
 from owfgis.output.tables import report_tables
-from owfgis.output.text import printable
+from owfgis.output.wording import heading, split_unit
 
 if TYPE_CHECKING:
     from owfgis.design import Design
@@ -90,3 +91,26 @@ def _number_format(key: str, value: float) -> str:
     if unit in FORMATS_BY_UNIT:
         return FORMATS_BY_UNIT[unit]
     return "#,##0" if abs(value) >= 10_000 else "0.00" if unit and abs(value) >= 1 else "General"
+
+
+def write_csv(design: Design, path: Path, *, overwrite: bool = False) -> Path:
+    """Write each table as a CSV file in the folder ``path``."""
+    return write_csv_files(report_tables(design), path, design.site.sources, overwrite=overwrite)
+
+
+def write_csv_files(
+    tables: Mapping[str, pd.DataFrame], folder: Path, inputs: Iterable[Any], *, overwrite: bool
+) -> Path:
+    """Write UTF-8 with the mark by which Excel knows it. No text can run as a formula."""
+    paths = [folder / f"{name}.csv" for name in tables]
+    check_destinations([(path, [".csv"]) for path in paths], inputs=inputs, overwrite=overwrite)
+    for path, table in zip(paths, tables.values(), strict=True):
+        text = table.astype(object).map(_field).rename(columns=csv_cell).to_csv(index=False)
+        write_bytes(path, text.encode("utf-8-sig"), overwrite=overwrite)
+    return folder
+
+
+def _field(value: Any) -> str:
+    if pd.isna(value):
+        return ""
+    return f"{value:.12g}" if isinstance(value, float) else str(csv_cell(value))

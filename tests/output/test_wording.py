@@ -1,6 +1,6 @@
 import pytest
 
-from owfgis.output.figures import format_value, summary_blocks
+from owfgis.output.wording import format_value, summary_blocks
 
 
 @pytest.mark.parametrize(

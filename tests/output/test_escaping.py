@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from jinja2 import Template
 
-from owfgis.output.text import markup, printable, script_json, to_json
+from owfgis.output.escaping import markup, printable, script_json, to_json
 
 PIECES = ["{{", "}}", "{%", "{#", "${", "</script>", "<!--", "&lt;", *"'\"`\\\n\u2028 6*é"]
 texts = st.lists(st.sampled_from(PIECES)).map("".join)

@@ -1,4 +1,4 @@
-"""How each layer looks. The web map, the picture and the QGIS styles all draw from here."""
+"""The symbol of each layer, and the colourings of cables."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -8,11 +8,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from owfgis.output.figures import compact, split_unit
+from owfgis.output.wording import compact, split_unit
 
 
 @dataclass(frozen=True)
-class Look:
+class Symbol:
     """A symbol. Sizes are in screen pixels."""
 
     label: str
@@ -31,42 +31,46 @@ INK = "#1c2b39"
 ALARM = "#e00000"
 LAND = "#ece6d3"
 SEA = "#dcebf5"
+CLOSED = "#788088"  # cells of a cost map that no cable may enter
+COST_RAMP = ("#fffbd6", "#fed98e", "#fe9929", "#cc4c02", "#662506")
 DEPTH_RAMP = ("#f0f8fb", "#cfe5f2", "#a9cde6", "#86b3d8")
 ARRAY_RAMP = ("#f0a000", "#e4570e", "#c2185b", "#6a1b9a", "#23185c")
 EXPORT_RAMP = ("#1a9c6b", "#00695c", "#06372f")
 
 # From the bottom of the map to the top. A layer that is not listed is drawn as "other".
-LOOKS = {
-    "land": Look("Land", "#a89f84", 0.8, LAND, 1.0),
-    "cost_zones": Look("Cost zones", "#a98f3a", 0.8, "#fff0b3", 0.3),
-    "farms": Look("Wind farms", "#3d6a8c", 1.0, "#ffffff", 0.45),
-    "corridor": Look("Route corridor", "#1a9c6b", 0.6, "#1a9c6b", 0.1),
-    "exclusions": Look("Exclusions", "#96595c", 0.8, "#d98a80", 0.28, size=5),
-    "boundary": Look("Boundary", "#33506b", 1.3, dashed=True),
-    "existing_cables": Look("Existing cables and pipelines", "#66717c", 1.4, dashed=True),
-    "other": Look("", "#35618f", 1.5, "#7ba3cc", 0.2),
-    "branched_cables": Look("Branched design", "#e4570e", 2.0, shown=False),
-    "reliable_branched_cables": Look("Reliable branched design", "#e4570e", 2.0, shown=False),
-    "ring_cables": Look("Ring design", "#e4570e", 2.0, shown=False),
-    "routes": Look("Routes", "#00695c", 3.0),
-    "export_cables": Look("Export cables", "#00695c", 3.5),
-    "array_cables": Look("Array cables", "#e4570e", 2.0),
-    "route_positions": Look("Route positions", "#00695c", size=4, shown=False),
-    "crossings": Look("Crossings", INK, 1.0, "#ffe14d", marker="diamond", size=10),
-    "substation_candidates": Look("Substation candidates", "#66717c", marker="square"),
-    "turbines": Look("Turbines", INK, 1.2),
-    "landfalls": Look("Landfalls", INK, 1.2, "#1a9c6b", marker="triangle", size=14, labelled=True),
-    "substations": Look(
+SYMBOLS = {
+    "land": Symbol("Land", "#a89f84", 0.8, LAND, 1.0),
+    "cost_zones": Symbol("Cost zones", "#a98f3a", 0.8, "#fff0b3", 0.3),
+    "farms": Symbol("Wind farms", "#3d6a8c", 1.0, "#ffffff", 0.45),
+    "corridor": Symbol("Route corridor", "#1a9c6b", 0.6, "#1a9c6b", 0.1),
+    "exclusions": Symbol("Exclusions", "#96595c", 0.8, "#d98a80", 0.28, size=5),
+    "boundary": Symbol("Boundary", "#33506b", 1.3, dashed=True),
+    "existing_cables": Symbol("Existing cables and pipelines", "#66717c", 1.4, dashed=True),
+    "other": Symbol("", "#35618f", 1.5, "#7ba3cc", 0.2),
+    "branched_cables": Symbol("Branched design", "#e4570e", 2.0, shown=False),
+    "reliable_branched_cables": Symbol("Reliable branched design", "#e4570e", 2.0, shown=False),
+    "ring_cables": Symbol("Ring design", "#e4570e", 2.0, shown=False),
+    "routes": Symbol("Routes", "#00695c", 3.0),
+    "export_cables": Symbol("Export cables", "#00695c", 3.5),
+    "array_cables": Symbol("Array cables", "#e4570e", 2.0),
+    "route_positions": Symbol("Route positions", "#00695c", size=4, shown=False),
+    "crossings": Symbol("Crossings", INK, 1.0, "#ffe14d", marker="diamond", size=10),
+    "substation_candidates": Symbol("Substation candidates", "#66717c", marker="square"),
+    "turbines": Symbol("Turbines", INK, 1.2),
+    "landfalls": Symbol(
+        "Landfalls", INK, 1.2, "#1a9c6b", marker="triangle", size=14, labelled=True
+    ),
+    "substations": Symbol(
         "Substations", "#ffffff", 1.5, INK, marker="square", size=12, labelled=True
     ),
-    "hubs": Look("Hubs", "#ffffff", 1.5, "#6a1b9a", marker="diamond", size=18),
-    "problems": Look("Problems", ALARM, 3.0, "#ffd0d0", 0.3, size=13),
-    "violations": Look("Violations", ALARM, 3.0, "#ffd0d0", 0.3, size=13),
+    "hubs": Symbol("Hubs", "#ffffff", 1.5, "#6a1b9a", marker="diamond", size=18),
+    "problems": Symbol("Problems", ALARM, 3.0, "#ffd0d0", 0.3, size=13),
+    "violations": Symbol("Violations", ALARM, 3.0, "#ffd0d0", 0.3, size=13),
 }
-NORMALLY_OPEN = Look("Normally open", INK, 2.0, dashed=True)
+NORMALLY_OPEN = Symbol("Normally open", INK, 2.0, dashed=True)
 
-OVERLOADED = Look("Overloaded", "#7a0019", 5.0)
-UNKNOWN = Look("Not known", "#66717c", 2.0)
+OVERLOADED = Symbol("Overloaded", "#7a0019", 5.0)
+UNKNOWN = Symbol("Not known", "#66717c", 2.0)
 LOSS_RAMP = ("#6f93b0", "#e6ab02", "#d9480f", "#7a0019")
 
 
@@ -77,10 +81,10 @@ class Grading:
     column: str
     name: str
     title: str
-    classes: Mapping[float, Look]
+    classes: Mapping[float, Symbol]
 
-    def look(self, value: float) -> Look:
-        return next((look for most, look in self.classes.items() if value <= most), UNKNOWN)
+    def symbol(self, value: float) -> Symbol:
+        return next((symbol for most, symbol in self.classes.items() if value <= most), UNKNOWN)
 
 
 LOADING = Grading(
@@ -88,29 +92,29 @@ LOADING = Grading(
     "Loading",
     "Load over rating",
     {
-        50.0: Look("Up to 50 %", "#2c7bb6", 2.0),
-        70.0: Look("50 to 70 %", "#1a9850", 2.5),
-        85.0: Look("70 to 85 %", "#e6ab02", 3.0),
-        100.001: Look("85 to 100 %", "#d9480f", 3.5),
+        50.0: Symbol("Up to 50 %", "#2c7bb6", 2.0),
+        70.0: Symbol("50 to 70 %", "#1a9850", 2.5),
+        85.0: Symbol("70 to 85 %", "#e6ab02", 3.0),
+        100.001: Symbol("85 to 100 %", "#d9480f", 3.5),
         1e6: OVERLOADED,
     },
 )
 
 
-def look_of(name: str) -> Look:
+def symbol_of(name: str) -> Symbol:
     """The symbol of a layer."""
-    if name in LOOKS:
-        return LOOKS[name]
-    return replace(LOOKS["other"], label=split_unit(name)[0], shown=not name.endswith("_cables"))
+    if name in SYMBOLS:
+        return SYMBOLS[name]
+    return replace(SYMBOLS["other"], label=split_unit(name)[0], shown=not name.endswith("_cables"))
 
 
 def bottom_to_top(names: list[str]) -> list[str]:
     """Layer names in the order of drawing."""
-    order = list(LOOKS)
-    return sorted(names, key=lambda name: order.index(name if name in LOOKS else "other"))
+    order = list(SYMBOLS)
+    return sorted(names, key=lambda name: order.index(name if name in SYMBOLS else "other"))
 
 
-def cable_looks(name: str, layer: pd.DataFrame) -> dict[str, Look]:
+def cable_symbols(name: str, layer: pd.DataFrame) -> dict[str, Symbol]:
     """A symbol for each cable type in a layer of cables, from the smallest to the largest."""
     if not name.endswith("_cables") or "cable" not in layer or "load_mw" not in layer:
         return {}
@@ -123,7 +127,7 @@ def cable_looks(name: str, layer: pd.DataFrame) -> dict[str, Look]:
         ramp, thinnest, span = EXPORT_RAMP, 2.8, 1.4
     places = np.linspace(0, 1, len(types)) if len(types) > 1 else [0.4] * len(types)
     return {
-        cable: Look(cable, _blend(ramp, place), round(thinnest + span * float(place), 1))
+        cable: Symbol(cable, _blend(ramp, place), round(thinnest + span * float(place), 1))
         for cable, place in zip(types, places, strict=True)
     }
 
@@ -138,7 +142,7 @@ def gradings(layers: Iterable[pd.DataFrame]) -> list[Grading]:
     step = next(n * power for n in (1, 2, 2.5, 5, 10) if 5 * n * power >= max(losses))
     count = math.ceil(max(losses) / step)
     classes = {
-        (index + 1) * step: Look(
+        (index + 1) * step: Symbol(
             f"{compact(index * step)} to {compact((index + 1) * step)}",
             _blend(LOSS_RAMP, place),
             round(1.8 + 3.4 * float(place), 1),

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from owfgis.output.text import plain
+from owfgis.output.escaping import plain
 
 # The longest ending that fits is the one that counts. "¤" stands for the currency.
 UNITS = {

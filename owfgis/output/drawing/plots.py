@@ -16,8 +16,8 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator
 
-from owfgis.output.looks import INK
-from owfgis.output.text import printable
+from owfgis.output.drawing.symbols import INK
+from owfgis.output.escaping import printable
 
 if TYPE_CHECKING:
     from owfgis.design import Plot, Series

@@ -1,0 +1,1 @@
+"""What the web map, the PNG and the QGIS styles have in common, so that they look alike."""
