@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
+from owfgis.array.design import array_rules, node_ids
 from owfgis.array.feasibility import count_conflicts
-from owfgis.array.problem import Rules
 from owfgis.equipment.cables import Catalogue
 from owfgis.equipment.export import export_cables
 from owfgis.equipment.plant import export_plant
@@ -107,7 +107,7 @@ def check(
         with findings.collecting():
             required_layer(site, "turbines")
     if site is not None and site.turbines is not None:
-        findings.problems += _unknown_ids(site)
+        findings.problems += _unknown_landfall(site)
         if catalogue is not None:
             with findings.collecting():
                 conflicts += _conflicts(site, site.turbines, catalogue)
@@ -133,40 +133,33 @@ def _read_equipment(settings: Settings, findings: Findings) -> Catalogue | None:
     return None
 
 
-def _unknown_ids(site: Site) -> Iterator[Problem]:
-    array, landfall = site.settings.array, site.settings.export.landfall
-    if site.substations is not None:  # those that are placed later get their ids then
-        ids = [*required_layer(site, "turbines")["id"], *site.substations["id"]]
-        for key in ("required_links", "forbidden_links"):
-            for name in sorted({name for pair in getattr(array, key) for name in pair} - set(ids)):
-                yield Problem(
-                    f"array.{key} names {name!r}, which is no id.", did_you_mean(name, ids)
-                )
+def _unknown_landfall(site: Site) -> Iterator[Problem]:
+    landfall = site.settings.export.landfall
     known = [] if site.landfalls is None else list(site.landfalls["id"])
     if known and landfall is not None and landfall not in known:
         yield Problem(f"There is no landfall {landfall!r}.", did_you_mean(landfall, known))
 
 
 def _conflicts(site: Site, turbines: GeoDataFrame, catalogue: Catalogue) -> Iterator[str]:
-    array, stations = site.settings.array, site.substations
-    feeders = capacity_mw = np.array([np.inf])
-    if stations is not None:
-        feeders = stations["max_feeders"].fillna(array.max_feeders or np.inf).to_numpy()
-        capacity_mw = stations["capacity_mw"].fillna(array.substation_capacity_mw or np.inf).values
-    rules = Rules(
-        max_feeders=feeders,
-        capacity_mw=capacity_mw,
-        topology=array.topology,
-        max_cables_per_turbine=array.max_cables_per_turbine,
-        n_minus_1=array.topology == "ring" and array.ring_sizing == "n-1",
-    )
-    power_mw, ids = turbines["power_mw"].to_numpy(), list(turbines["id"])
-    yield from count_conflicts(power_mw, catalogue[-1], rules, ids)
+    sited = site if site.substations is not None else _with_stand_ins(site, turbines)
+    rules, power_mw = array_rules(sited, sited.settings.array), turbines["power_mw"].to_numpy()
+    largest = max(catalogue, key=lambda cable: cable.capacity_mw)
+    yield from count_conflicts(power_mw, largest, rules, node_ids(sited))
     yield from cut_off_parts(_layers(site))
     try:
-        Seabed(site, site.settings, kind="array", cable=catalogue[-1]).require_open_structures()
+        Seabed(site, site.settings, kind="array", cable=largest).require_open_structures()
     except InfeasibleError as error:
         yield str(error)
+
+
+def _with_stand_ins(site: Site, turbines: GeoDataFrame) -> Site:
+    """Substations that are yet to be placed have no ids, and limits only if their number is set."""
+    count = site.settings.siting.count
+    changes: dict[str, Any] = {"required_links": (), "forbidden_links": ()}
+    if count is None or site.substation_candidates is not None:
+        changes |= {"max_feeders": None, "substation_capacity_mw": None}
+    stations = turbines[["geometry"]].iloc[: count or 1]
+    return site.replace(substations=stations, settings=site.settings.changed({"array": changes}))
 
 
 def _layers(site: Site) -> dict[str, GeoDataFrame]:

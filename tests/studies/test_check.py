@@ -41,6 +41,16 @@ def test_limits_that_leave_no_design(tmp_path):
     assert result.exit_code == 3 and "need 2 feeders" in result.stderr
 
 
+def test_limits_count_for_substations_yet_to_be_placed_only_if_their_number_is_set(tmp_path):
+    layout = write(tmp_path / "t.csv", LAYOUT.partition("OSS")[0])
+    cables = write(tmp_path / "c.csv", "name,capacity_mw,cost_per_m\nA,20,1\n")
+    verdicts = [
+        owfgis.check(layout, cables=cables, max_feeders=1, substations=count).ok
+        for count in (None, 1, 2)
+    ]
+    assert verdicts == [True, False, True]
+
+
 def test_check_never_raises_on_bad_input(tmp_path):
     assert "no such file" in str(owfgis.check(tmp_path / "none.toml").problems[0])
     links = {"array.required_links": [["A", "OS"]]}
