@@ -14,14 +14,13 @@ from owfgis.array import feasibility
 from owfgis.array.candidates import Drawn, Ground, build_links
 from owfgis.array.figures import array_figures, array_tariff, cable_columns
 from owfgis.array.optimise import optimise
-from owfgis.array.problem import Layout, Problem, Rules
+from owfgis.array.problem import ArrayProblem, Layout, Rules
 from owfgis.array.schedule import Schedule, objective, schedule
 from owfgis.array.sizes import limit_sizes
 from owfgis.array.tariff import Surcharge
 from owfgis.arrays import Floats, Ints
 from owfgis.equipment.cables import Catalogue
-from owfgis.errors import InfeasibleError, InputError, did_you_mean
-from owfgis.errors import Problem as InputProblem
+from owfgis.errors import InfeasibleError, InputError, Problem, did_you_mean
 from owfgis.progress import Deadline, Progress
 from owfgis.settings.array import ArraySettings
 from owfgis.site.model import required_layer
@@ -38,25 +37,9 @@ class ArrayDesign:
 
     cables: GeoDataFrame
     summary: dict[str, Any]
-    problem: Problem
+    problem: ArrayProblem
     layout: Layout
     schedule: Schedule
-
-
-def design_array(
-    site: Site,
-    settings: Settings,
-    catalogue: Catalogue,
-    *,
-    deadline: Deadline,
-    progress: Progress,
-    effort: float = 1.0,
-    **how: Any,
-) -> ArrayDesign:
-    """Plan the array of a site that has substations. ``how`` is passed to ``array_problem``."""
-    problem = array_problem(site, settings, catalogue, progress=progress, **how)
-    start = drawn_layout(problem, how["drawn"]) if how.get("drawn") else None
-    return solve_array(site, settings, problem, deadline, progress, start=start, effort=effort)
 
 
 def array_problem(
@@ -73,7 +56,7 @@ def array_problem(
     capacity_mw: Floats | None = None,
     surcharge: Surcharge | None = None,
     rules: Rules | None = None,
-) -> Problem:
+) -> ArrayProblem:
     """Route and price the candidate links, or explain why no array is possible.
 
     ``reserved`` are export cables. ``power_mw`` replaces the turbines' ratings, and
@@ -91,7 +74,7 @@ def array_problem(
     progress.update("Routing the candidate links")
     ground = Ground(xy=xy, turbines=len(power), seabed=seabed, settings=array, reserved=reserved)
     links = build_links(ground, tariff, required=required, forbidden=forbidden, drawn=drawn)
-    problem = Problem(xy=xy, power_mw=power, links=links, tariff=tariff, rules=rules)
+    problem = ArrayProblem(xy=xy, power_mw=power, links=links, tariff=tariff, rules=rules)
     feasibility.refuse(feasibility.link_conflicts(problem, ids))
     return problem
 
@@ -119,7 +102,7 @@ def array_rules(
 def solve_array(
     site: Site,
     settings: Settings,
-    problem: Problem,
+    problem: ArrayProblem,
     deadline: Deadline,
     progress: Progress,
     **how: Any,
@@ -135,8 +118,8 @@ def solve_array(
 
 
 def with_allowed_sizes(
-    problem: Problem, settings: Settings, deadline: Deadline, progress: Progress
-) -> Problem:
+    problem: ArrayProblem, settings: Settings, deadline: Deadline, progress: Progress
+) -> ArrayProblem:
     """The problem with no more sizes than ``array.max_cable_sizes``."""
     most = settings.array.max_cable_sizes
     if most is None or most >= len(problem.tariff.catalogue):
@@ -149,7 +132,7 @@ def with_allowed_sizes(
 
 def describe(
     site: Site,
-    problem: Problem,
+    problem: ArrayProblem,
     layout: Layout,
     bound: float | None,
     cables: Schedule | None = None,
@@ -187,7 +170,7 @@ def node_ids(site: Site) -> list[str]:
     return [*required_layer(site, "turbines")["id"], *required_layer(site, "substations")["id"]]
 
 
-def drawn_layout(problem: Problem, drawn: Sequence[Drawn]) -> Layout:
+def drawn_layout(problem: ArrayProblem, drawn: Sequence[Drawn]) -> Layout:
     """The user's routes as a start, walked outwards from the substations."""
     count, links = problem.turbines, problem.links
     layout = Layout(np.full(count, -1), np.full(count, -1))
@@ -223,15 +206,15 @@ def _named_pairs(array: ArraySettings, ids: list[str], turbines: int) -> tuple[I
         for pair in getattr(array, key):
             if unknown := [name for name in pair if name not in index]:
                 message = f"array.{key} names {unknown[0]}, which is no turbine or substation."
-                problems.append(InputProblem(message, did_you_mean(unknown[0], ids)))
+                problems.append(Problem(message, did_you_mean(unknown[0], ids)))
             elif pair[0] == pair[1] or min(index[name] for name in pair) >= turbines:
                 message = f"array.{key} has {pair[0]} - {pair[1]}, which is no array cable."
-                problems.append(InputProblem(message, "Name a turbine and one other structure."))
+                problems.append(Problem(message, "Name a turbine and one other structure."))
             else:
                 pairs.add(tuple(sorted(index[name] for name in pair)))
     for one, other in sorted(set.intersection(*found.values())):
         message = f"The link {ids[one]} - {ids[other]} is both required and forbidden."
-        problems.append(InputProblem(message, "Take it out of one of the two lists."))
+        problems.append(Problem(message, "Take it out of one of the two lists."))
     if problems:
         raise InputError(*problems)
     required, forbidden = (np.array(sorted(pairs), int).reshape(-1, 2) for pairs in found.values())

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 import networkx as nx
 import numpy as np
 
-from owfgis.array.problem import Problem, Rules
+from owfgis.array.problem import ArrayProblem, Rules
 from owfgis.array.tariff import TOLERANCE_MW
 from owfgis.arrays import Floats
 from owfgis.equipment.cables import Cable
@@ -88,7 +88,7 @@ def _required_conflicts(
             yield f"Required cables join {names}: {power:g} MW, where {group_mw:.4g} MW fit."
 
 
-def link_conflicts(problem: Problem, ids: Sequence[str]) -> Iterator[str]:
+def link_conflicts(problem: ArrayProblem, ids: Sequence[str]) -> Iterator[str]:
     """What is impossible with the links that could be routed."""
     ends = problem.links.ends[problem.links.buildable]
     graph = nx.Graph(np.unique(ends, axis=0).tolist())

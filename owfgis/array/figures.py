@@ -9,7 +9,7 @@ import numpy as np
 
 from owfgis.array.tariff import Surcharge, Tariff
 from owfgis.arrays import Floats, Ints
-from owfgis.economics import Lay, cable_capex, rated_loss_mw
+from owfgis.economics import HOURS_PER_YEAR, Lay, cable_capex, energy_value, rated_loss_mw
 from owfgis.equipment.cables import Catalogue
 from owfgis.errors import InputError, Problem
 from owfgis.settings.array import ArraySettings, Objective, Topology
@@ -17,6 +17,9 @@ from owfgis.site.model import Site, required_layer
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
+
+    from owfgis.settings import Settings
+    from owfgis.wind.output import Output
 
 
 def has_resistance(catalogue: Catalogue) -> bool:
@@ -85,4 +88,19 @@ def array_figures(
         "loss_cost": float(loss_cost) if has_resistance(tariff.catalogue) else None,
         "minimised": tariff.objective,
         "objective": float(totals[tariff.objective]),
+    }
+
+
+def curtailment_figures(
+    turbines: GeoDataFrame, output: Output, settings: Settings
+) -> dict[str, Any]:
+    """What turbines lose by their ``limit_mw``."""
+    power, limit = turbines["power_mw"].to_numpy(float), turbines["limit_mw"].to_numpy(float)
+    energy = float(HOURS_PER_YEAR * power @ output.excess(output.availability * limit / power))
+    return {
+        "turbines": int((limit < power).sum()),
+        "curtailed_mw": float((power - limit).sum()),
+        "curtailed_mwh_per_year": energy,
+        "curtailed_percent": 100 * energy / (HOURS_PER_YEAR * power.sum() * output.mean),
+        "curtailment_cost": energy * energy_value(settings.economics),
     }

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from owfgis.array.problem import Layout, Problem
+from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.race import Race
 from owfgis.array.search.rings import sizing_for
 from owfgis.array.search.searcher import Searcher, build_net
@@ -27,14 +27,14 @@ class Outcome:
 
 
 def optimise(
-    problem: Problem,
+    problem: ArrayProblem,
     settings: SolverSettings,
     deadline: Deadline,
     progress: Progress | None = None,
     *,
     start: Layout | None = None,
     effort: float = 1.0,
-    bounded: Problem | None = None,
+    bounded: ArrayProblem | None = None,
     ring_pricing: Any = None,
     stage: str = "Optimising the array",
 ) -> Outcome:

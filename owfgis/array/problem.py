@@ -88,7 +88,7 @@ class Layout:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Problem:
+class ArrayProblem:
     """Everything that the optimiser needs."""
 
     xy: Floats

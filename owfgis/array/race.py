@@ -7,7 +7,7 @@ import numpy as np
 
 from owfgis.array.bound.model import arc_count
 from owfgis.array.bound.relaxation import Relaxation
-from owfgis.array.problem import Layout, Problem
+from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.recombine import Partition
 from owfgis.array.search.searcher import Cooling, Searcher
 from owfgis.progress import Deadline
@@ -38,7 +38,7 @@ class Race:
 
     def __init__(
         self,
-        problem: Problem,
+        problem: ArrayProblem,
         searchers: list[Searcher],
         deadline: Deadline,
         start: Layout | None,
@@ -70,7 +70,7 @@ class Race:
         with self._lock:
             self.best = _cheapest(self.best, best)
 
-    def run(self, bounded: Problem, searcher: Searcher) -> None:
+    def run(self, bounded: ArrayProblem, searcher: Searcher) -> None:
         """Search and recombine until the deadline. The first thread works on the bound first."""
         self._offer(self._first(searcher, 1))
         with Solver() as solver:

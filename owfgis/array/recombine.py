@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from owfgis.array.clash import clash_table
-from owfgis.array.problem import Layout, Problem
+from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.search.pool import Pool
 from owfgis.arrays import Floats, Ints
 from owfgis.progress import Deadline
@@ -21,7 +21,7 @@ MAX_ROUNDS = 4
 class Partition:
     """The set-partitioning problem over some pools."""
 
-    def __init__(self, problem: Problem, pools: Sequence[Pool]) -> None:
+    def __init__(self, problem: ArrayProblem, pools: Sequence[Pool]) -> None:
         self.problem, self.crash, self.solved = problem, "", False
         every = Pool._make(map(np.concatenate, zip(*pools, strict=True)))
         promising = every.context.argsort(kind="stable")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owfgis.array.problem import Layout, Problem
+from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.arrays import Bools, Floats, Ints
 
 
@@ -24,7 +24,7 @@ class Schedule(NamedTuple):
         return Schedule._make(column[index] for column in self)
 
 
-def schedule(problem: Problem, layout: Layout) -> Schedule:
+def schedule(problem: ArrayProblem, layout: Layout) -> Schedule:
     """Size each cable for its true load, and open each ring where that costs least."""
     parent, roots = problem.parents(layout), problem.roots(layout)
     load = subtree_sums(parent, problem.power_mw)
@@ -35,12 +35,12 @@ def schedule(problem: Problem, layout: Layout) -> Schedule:
     return Schedule(*map(np.concatenate, zip(*rings, strict=True)))
 
 
-def objective(problem: Problem, cables: Schedule) -> float:
+def objective(problem: ArrayProblem, cables: Schedule) -> float:
     """The cost of all cables and forks."""
     return float(cables.cost.sum() + problem.tariff.fork_charge * forks(problem, cables))
 
 
-def forks(problem: Problem, cables: Schedule) -> int:
+def forks(problem: ArrayProblem, cables: Schedule) -> int:
     """The cables at turbines beyond the second of each."""
     degree = np.bincount(np.concatenate([cables.source, cables.target]))[: problem.turbines]
     return int(np.maximum(degree - 2, 0).sum())
@@ -57,7 +57,7 @@ def subtree_sums(parent: Ints, values: Floats) -> Floats:
 
 
 def _sized(
-    problem: Problem,
+    problem: ArrayProblem,
     source: Ints,
     target: Ints,
     link: Ints,
@@ -71,7 +71,9 @@ def _sized(
     return Schedule(source, target, link, load, cable, load == 0, group, cost)
 
 
-def _ring(problem: Problem, layout: Layout, parent: Ints, load: Floats, members: Bools) -> Schedule:
+def _ring(
+    problem: ArrayProblem, layout: Layout, parent: Ints, load: Floats, members: Bools
+) -> Schedule:
     turbines = np.flatnonzero(members)[np.argsort(-load[members])]
     station, group = parent[turbines[0]], np.full(len(turbines) + 1, turbines[0])
     inner, outer = np.insert(turbines, 0, station), np.append(turbines, station)

@@ -6,7 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from owfgis.array.optimise import optimise
-from owfgis.array.problem import Layout, Problem
+from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.schedule import schedule
 from owfgis.progress import Deadline, Progress
 from owfgis.settings.solver import SolverSettings
@@ -14,15 +14,19 @@ from owfgis.settings.solver import SolverSettings
 LARGEST_TRIED = 4
 
 
-def with_sizes(problem: Problem, rows: set[int]) -> Problem:
+def with_sizes(problem: ArrayProblem, rows: set[int]) -> ArrayProblem:
     """The problem in which only these rows of the catalogue can carry anything."""
     unused = frozenset(range(len(problem.tariff.catalogue))) - rows
     return replace(problem, tariff=replace(problem.tariff, unused=unused))
 
 
 def limit_sizes(
-    problem: Problem, most: int, settings: SolverSettings, deadline: Deadline, progress: Progress
-) -> Problem:
+    problem: ArrayProblem,
+    most: int,
+    settings: SolverSettings,
+    deadline: Deadline,
+    progress: Progress,
+) -> ArrayProblem:
     """Keep the sizes that suit a quick design best, trying several as the largest."""
     capacity = problem.tariff.capacities_mw
     locked = set(problem.links.locked_cable.tolist()) - {-1}
@@ -48,7 +52,7 @@ def limit_sizes(
 
 
 def _best_subset(
-    problem: Problem, layout: Layout, allowed: list[int], locked: set[int], most: int
+    problem: ArrayProblem, layout: Layout, allowed: list[int], locked: set[int], most: int
 ) -> tuple[float, set[int]]:
     cables = schedule(problem, layout)
     capacity, lay = problem.tariff.capacities_mw, problem.links.lay.take(cables.link)

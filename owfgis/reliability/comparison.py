@@ -6,7 +6,7 @@ from typing import Any
 from geopandas import GeoDataFrame
 
 from owfgis.array.design import ArrayDesign, describe, solve_array
-from owfgis.array.problem import Problem
+from owfgis.array.problem import ArrayProblem
 from owfgis.design import Plot
 from owfgis.errors import InfeasibleError
 from owfgis.progress import Deadline
@@ -61,12 +61,12 @@ class Comparison:
 
 
 def compare_designs(
-    designer: Designer, trees: Problem, rings: Problem, deadline: Deadline
+    designer: Designer, trees: ArrayProblem, rings: ArrayProblem, deadline: Deadline
 ) -> Comparison:
     """Design all three. After Ctrl-C, each that is left gets the first network that is found."""
     progress = designer.progress
 
-    def design(problem: Problem, share: float, **how: Any) -> Assessed:
+    def design(problem: ArrayProblem, share: float, **how: Any) -> Assessed:
         if not progress.interrupted:
             return designer.design(problem, deadline.share(share), **how)
         hurried = replace(designer, settings=designer.settings.changed(quick=True))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from owfgis.array.problem import Problem
+from owfgis.array.problem import ArrayProblem
 from owfgis.arrays import Ints
 from owfgis.progress import Deadline
 from owfgis.reliability.milp import RingModel
@@ -63,7 +63,7 @@ def exposed_links(rings: list[SizedRing], level: int) -> set[int]:
     return {link for path in paths for link in path[:level] + path[-level:]}
 
 
-def candidate_links(problem: Problem, rings: list[SizedRing]) -> Ints:
+def candidate_links(problem: ArrayProblem, rings: list[SizedRing]) -> Ints:
     """The links of a design, those between near neighbours, and the shortest feeders."""
     count, first, links = problem.turbines, problem.first_link[: problem.turbines], problem.links
     length = np.where((first >= 0) & links.buildable[first], links.lay.length_m[first], np.inf)
@@ -75,7 +75,7 @@ def candidate_links(problem: Problem, rings: list[SizedRing]) -> Ints:
     return np.unique(np.concatenate([first[near & np.isfinite(length)], *used]))
 
 
-def model_columns(problem: Problem, pricing: RingPricing) -> int:
+def model_columns(problem: ArrayProblem, pricing: RingPricing) -> int:
     """About how many columns the first round from a start has."""
     most = int(pricing.holds[-1])
     rings = math.ceil(problem.units.sum() / (2 * most))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from owfgis.array.design import ArrayDesign, describe, solve_array, with_allowed_sizes
-from owfgis.array.problem import Problem
+from owfgis.array.problem import ArrayProblem
 from owfgis.progress import Deadline, Progress
 from owfgis.reliability.assess import Assessment, assess, certain_cost, has_reactance
 from owfgis.reliability.failures import EVERY_LEVEL, Failures
@@ -49,7 +49,7 @@ class Designer:
         found = assess(array.cables, turbines, stations["id"], catalogue, self.failures)
         return Assessed(array, found, bound)
 
-    def design(self, problem: Problem, deadline: Deadline, **how: Any) -> Assessed:
+    def design(self, problem: ArrayProblem, deadline: Deadline, **how: Any) -> Assessed:
         """The array of the problem's topology. ``how`` is passed to ``optimise``."""
         if not problem.rules.ring:
             return self._tree(problem, deadline, **how)
@@ -62,12 +62,12 @@ class Designer:
             )
         return self._rings(problem, deadline, **how)
 
-    def laid(self, problem: Problem, rings: list[SizedRing], bound: float | None) -> Assessed:
+    def laid(self, problem: ArrayProblem, rings: list[SizedRing], bound: float | None) -> Assessed:
         layout = layout_of(problem, [sized.ring for sized in rings])
         array = describe(self.site, problem, layout, None, ring_schedule(problem, rings))
         return self.assessed(array, bound)
 
-    def _tree(self, problem: Problem, deadline: Deadline, **how: Any) -> Assessed:
+    def _tree(self, problem: ArrayProblem, deadline: Deadline, **how: Any) -> Assessed:
         charged = replace(
             problem, tariff=replace(problem.tariff, surcharge=self.failures.tree_cost)
         )
@@ -80,7 +80,7 @@ class Designer:
         )
         return self.assessed(array)
 
-    def _rings(self, problem: Problem, deadline: Deadline, **how: Any) -> Assessed:
+    def _rings(self, problem: ArrayProblem, deadline: Deadline, **how: Any) -> Assessed:
         problem = with_allowed_sizes(problem, self.settings, deadline, self.progress)
         search = RingSearch(problem, self.settings, self.failures, self.progress)
         share = self.settings.reliability.milp_time_percent / 100

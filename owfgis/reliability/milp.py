@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from owfgis.array.clash import clash_table
-from owfgis.array.problem import Problem
+from owfgis.array.problem import ArrayProblem
 from owfgis.arrays import Floats, Ints
 from owfgis.reliability.pricing import RingPricing
 from owfgis.reliability.rings import SizedRing, walk_rings
@@ -20,7 +20,7 @@ from owfgis.solver.program import Builder, Program
 class RingModel:
     """The model over some links, to which failure states are added. *Edges* index the links."""
 
-    def __init__(self, problem: Problem, pricing: RingPricing, links: Ints) -> None:
+    def __init__(self, problem: ArrayProblem, pricing: RingPricing, links: Ints) -> None:
         self.problem, self.pricing, self.links = problem, pricing, np.sort(links)
         self.ends, self.feeder = problem.links.ends[self.links], problem.feeder[self.links]
         self.states: set[int] = set()  # the links whose failures are in the model

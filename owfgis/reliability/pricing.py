@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from owfgis.array.kernel import as_int, inline, loop, step
-from owfgis.array.problem import Problem
+from owfgis.array.problem import ArrayProblem
 from owfgis.array.reference import refer
 from owfgis.array.search.rings import PRICERS
 from owfgis.array.search.state import Net, link_cost
@@ -47,7 +47,7 @@ class RingPricing(NamedTuple):
     sizes: Ints  # by cable: the result
 
 
-def ring_pricing(problem: Problem, failures: Failures) -> RingPricing:
+def ring_pricing(problem: ArrayProblem, failures: Failures) -> RingPricing:
     """Tables for a problem whose tariff has no surcharge."""
     tariff, links, output = problem.tariff, problem.links, failures.output
     rows = np.argsort(tariff.capacities_mw, kind="stable")

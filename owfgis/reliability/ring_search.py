@@ -7,7 +7,7 @@ import numpy as np
 
 from owfgis.array import feasibility
 from owfgis.array.optimise import optimise
-from owfgis.array.problem import Problem
+from owfgis.array.problem import ArrayProblem
 from owfgis.array.search.rings import sizing_for
 from owfgis.array.search.searcher import Searcher, build_net
 from owfgis.arrays import Bools, Floats
@@ -30,7 +30,7 @@ MILP_COLUMNS_PER_S = 3000  # CBC does not get past the root of a larger model
 class RingSearch:
     """Designs the rings of a problem that has no surcharge."""
 
-    problem: Problem
+    problem: ArrayProblem
     settings: Settings
     failures: Failures
     progress: Progress
@@ -106,7 +106,7 @@ class RingSearch:
         return ring_pricing(self.problem, failures)
 
 
-def with_failure_floor(problem: Problem, failures: Failures) -> Problem:
+def with_failure_floor(problem: ArrayProblem, failures: Failures) -> ArrayProblem:
     """The problem whose links are charged the least that their failures can cost in any ring.
 
     After a fault, a cable's load joins that of the ring's other half on the other feeder. The

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owfgis.array.problem import Layout, Problem
+from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.schedule import Schedule
 from owfgis.arrays import Floats, Ints
 from owfgis.reliability.pricing import RingPricing, size_ring
@@ -28,7 +28,7 @@ class SizedRing(NamedTuple):
     opening: int  # the cable that is normally open
 
 
-def walk_rings(problem: Problem, links: Ints) -> Iterator[Ring]:
+def walk_rings(problem: ArrayProblem, links: Ints) -> Iterator[Ring]:
     """The rings that these links make."""
     left = dict(zip(links.tolist(), problem.links.ends[links].tolist(), strict=True))
     for feeder in links[problem.feeder[links]].tolist():
@@ -40,11 +40,11 @@ def walk_rings(problem: Problem, links: Ints) -> Iterator[Ring]:
             yield Ring(np.array(nodes), np.array(path))
 
 
-def rings_of(problem: Problem, layout: Layout) -> list[Ring]:
+def rings_of(problem: ArrayProblem, layout: Layout) -> list[Ring]:
     return list(walk_rings(problem, np.append(layout.link, layout.closing[layout.closing >= 0])))
 
 
-def layout_of(problem: Problem, rings: list[Ring]) -> Layout:
+def layout_of(problem: ArrayProblem, rings: list[Ring]) -> Layout:
     layout = Layout(np.full(problem.turbines, -1), np.full(problem.turbines, -1))
     for nodes, links in rings:
         layout.link[nodes[1:-1]], layout.closing[nodes[-2]] = links[:-1], links[-1]
@@ -52,7 +52,7 @@ def layout_of(problem: Problem, rings: list[Ring]) -> Layout:
 
 
 def size_rings(
-    problem: Problem, pricing: RingPricing, rings: list[Ring]
+    problem: ArrayProblem, pricing: RingPricing, rings: list[Ring]
 ) -> tuple[list[SizedRing], float]:
     """Each ring with its best sizes and opening, and what all cost, failures included."""
     sized, total = [], 0.0
@@ -64,13 +64,13 @@ def size_rings(
     return sized, total
 
 
-def ring_schedule(problem: Problem, rings: list[SizedRing]) -> Schedule:
+def ring_schedule(problem: ArrayProblem, rings: list[SizedRing]) -> Schedule:
     """The cables of sized rings. Their ``cost`` leaves failures out."""
     parts = [_cables(problem, *ring) for ring in rings]
     return Schedule(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _cables(problem: Problem, ring: Ring, rows: Ints, opening: int) -> Schedule:
+def _cables(problem: ArrayProblem, ring: Ring, rows: Ints, opening: int) -> Schedule:
     tariff, lay, place = problem.tariff, problem.links.lay.take(ring.links), np.arange(len(rows))
     beyond, inner, outer = ring.beyond(problem.power_mw), ring.nodes[:-1], ring.nodes[1:]
     load = np.abs(beyond - beyond[opening])

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from owfgis.array.curtailment import curtailment_figures
+from owfgis.array.figures import curtailment_figures
 from owfgis.design import Design
 from owfgis.economics import loss_value
 from owfgis.electrical.check import ElectricalResult, check_array, derated

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from owfgis.array import feasibility
 from owfgis.array.design import ArrayDesign, array_problem, array_rules, node_ids
-from owfgis.array.problem import Problem
+from owfgis.array.problem import ArrayProblem
 from owfgis.design import Design
 from owfgis.progress import Deadline, Listener, Progress
 from owfgis.reliability.assess import require_money
@@ -74,7 +74,7 @@ def compare(
     return _deliver(farm, compare_designs(designer, *_problems(farm), deadline), siting)
 
 
-def _problems(farm: Farm) -> tuple[Problem, Problem]:
+def _problems(farm: Farm) -> tuple[ArrayProblem, ArrayProblem]:
     """The problems of trees and of rings, over the same links."""
     basis, site, routes = farm.basis, farm.site, farm.routes
     settings, capacity_mw = basis.settings, routes.capacity_mw if routes else None

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import shapely
 
-from owfgis.array.curtailment import eased
 from owfgis.array.design import (
     ArrayDesign,
     array_problem,
@@ -19,10 +18,11 @@ from owfgis.array.design import (
     node_ids,
     solve_array,
 )
-from owfgis.array.problem import Layout, Problem
+from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.siting.centres import capacities_mw
 from owfgis.array.siting.clusters import memberships, reallocate
 from owfgis.array.siting.refine import NO_PULL, Pull, shore_pull
+from owfgis.array.voltage.easing import eased
 from owfgis.array.voltage.keeper import Keeper
 from owfgis.arrays import Floats
 from owfgis.errors import InfeasibleError
@@ -60,7 +60,7 @@ class Farm:
         capacity_mw = self.routes.capacity_mw if self.routes else None
         rules = array_rules(site, basis.settings.array, self.start.routes, capacity_mw)
         self.keeper = Keeper(site, basis.settings, basis.catalogue, rules, basis.progress)
-        self._problems: dict[int, Problem] = {}
+        self._problems: dict[int, ArrayProblem] = {}
         self._spares: tuple[int, ...] = (
             SPARE_TURBINES if basis.settings.electrical.allow_curtailment else (0,)
         )
@@ -144,7 +144,7 @@ class Farm:
                     raise
                 self._spares = self._spares[1:]
 
-    def _start_for(self, problem: Problem, earlier: ArrayDesign | None) -> Layout | None:
+    def _start_for(self, problem: ArrayProblem, earlier: ArrayDesign | None) -> Layout | None:
         if earlier is None:
             return drawn_layout(problem, self.start.routes) if self.start.routes else None
         if earlier.problem.links is problem.links:
@@ -153,7 +153,7 @@ class Farm:
         closing = np.where(earlier.layout.closing < 0, -1, problem.first_link[tuple(pairs.T)])
         return Layout(problem.layout_from(earlier.problem.parents(earlier.layout)).link, closing)
 
-    def _problem(self, spare: int) -> Problem:
+    def _problem(self, spare: int) -> ArrayProblem:
         if spare not in self._problems:
             basis, catalogue, rules = self.basis, self.basis.catalogue, self.keeper.rules
             if basis.settings.electrical.allow_curtailment:

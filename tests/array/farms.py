@@ -5,7 +5,7 @@ import numpy as np
 import shapely
 
 import owfgis
-from owfgis.array.design import design_array
+from owfgis.array.design import array_problem, solve_array
 from owfgis.equipment.cables import Cable
 from owfgis.progress import Deadline, Progress
 from owfgis.routing.seabed import Seabed
@@ -54,16 +54,16 @@ def plan_array(site, catalogue, *, solver=None, listener=None, reserved=(), **ar
     """The verified array, and the progress of its run. It is quick unless ``solver`` is given."""
     changes = {"array": {"objective": "capex"} | array, "solver": solver or {"quick": True}}
     settings, progress = site.settings.changed(changes), Progress(listener)
-    design = design_array(
+    problem = array_problem(
         site,
         settings,
         catalogue,
         seabed=Seabed(site, settings, kind="array", cable=catalogue[0]),
         loss_value=LOSS_VALUE,
         reserved=reserved,
-        deadline=Deadline(settings.solver.time_limit_s),
         progress=progress,
-        effort=0.5,
     )
+    deadline = Deadline(settings.solver.time_limit_s)
+    design = solve_array(site, settings, problem, deadline, progress, effort=0.5)
     verify(site, settings, {"array_cables": design.cables}, catalogue)
     return design, progress

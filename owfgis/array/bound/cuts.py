@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owfgis.array.bound.model import Model, Rows
+from owfgis.array.bound.model import LoadModel, Rows
 from owfgis.array.kernel import inline, kernel, step
 from owfgis.arrays import Bools, Floats, Ints
 
@@ -116,7 +116,7 @@ def _grow(
 class Separator:
     """Finds violated cuts."""
 
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: LoadModel) -> None:
         self.model = model
         self.roundings = _roundings(model.top, int(np.sort(model.units)[-MAX_SET - 1 :].sum()))
         self.random = np.random.default_rng(0)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from owfgis.array.problem import Problem
+from owfgis.array.problem import ArrayProblem
 from owfgis.array.tariff import TOLERANCE_MW
 from owfgis.arrays import Bools, Floats, Ints
 from owfgis.solver.program import Sense
@@ -51,10 +51,10 @@ class Rows(NamedTuple):
         )
 
 
-class Model:
+class LoadModel:
     """The cost of every arc, and the rows that every design obeys."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: ArrayProblem) -> None:
         self.problem = problem
         self.step_mw = _coarse_step(problem)
         self.units = np.floor(problem.power_mw / self.step_mw + 1e-9).astype(np.int64)
@@ -161,7 +161,7 @@ def _rows(members: Bools, leaving: Floats, entering: Floats, limits: object, sig
     )
 
 
-def _coarse_step(problem: Problem) -> float:
+def _coarse_step(problem: ArrayProblem) -> float:
     """A step that keeps the model small. Ratings are rounded down to it, which only relaxes."""
     power, capacity = problem.power_mw, min(problem.tariff.capacity_mw, problem.power_mw.sum())
     parts = np.arange(1, max(1, int(MAX_STEPS * power.min() / capacity)) + 1)
@@ -171,7 +171,7 @@ def _coarse_step(problem: Problem) -> float:
     return float(steps[np.argmax(kept)])
 
 
-def arc_count(problem: Problem) -> float:
+def arc_count(problem: ArrayProblem) -> float:
     """About how many arcs the model has, without building it."""
     most_mw = min(problem.tariff.capacity_mw, problem.power_mw.sum())
     return problem.turbines * len(problem.xy) * most_mw / _coarse_step(problem)

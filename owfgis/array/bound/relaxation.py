@@ -6,8 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from owfgis.array.bound.cuts import Separator
-from owfgis.array.bound.model import Model, Rows
-from owfgis.array.problem import Layout, Problem
+from owfgis.array.bound.model import LoadModel, Rows
+from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.arrays import Bools, Floats, Ints
 from owfgis.progress import Deadline
 from owfgis.solver.client import Solver
@@ -24,8 +24,8 @@ class Relaxation:
     Arcs are flat indices into the model's costs.
     """
 
-    def __init__(self, problem: Problem, solver: Solver) -> None:
-        self.model, self.solver = Model(problem), solver
+    def __init__(self, problem: ArrayProblem, solver: Solver) -> None:
+        self.model, self.solver = LoadModel(problem), solver
         self.rows = self.model.rows()
         self.crash = ""
         self._core = len(self.rows.limits)

@@ -8,7 +8,7 @@ import numpy as np
 from numba.extending import overload
 
 from owfgis.array.kernel import BARE, as_int, inline, step
-from owfgis.array.problem import Problem
+from owfgis.array.problem import ArrayProblem
 from owfgis.array.search.state import EMPTY, NOW, SAVED, Net, State, link_cost, root_of, touch
 from owfgis.array.search.tree import connect
 from owfgis.arrays import Floats, Ints
@@ -29,7 +29,7 @@ class Sizing(NamedTuple):
     capacity: Ints  # by cable
 
 
-def sizing_for(problem: Problem) -> Sizing:
+def sizing_for(problem: ArrayProblem) -> Sizing:
     tariff, links = problem.tariff, problem.links
     capacity = problem.steps(tariff.capacities_mw)
     if not (problem.rules.ring and problem.rules.n_minus_1):

@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from owfgis.array.problem import Layout, Problem
+from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.search import state as layout_of
 from owfgis.array.search.anneal import ROUND, Search, Stretch, adopt, anneal
 from owfgis.array.search.pool import Pool, empty_pool
@@ -42,7 +42,7 @@ class Cooling:
         return replace(self, hot=hot, cold=cold, faultless=random.uniform(0.1, 0.8))
 
 
-def build_net(problem: Problem) -> Net:
+def build_net(problem: ArrayProblem) -> Net:
     """The problem as the kernels want it."""
     count, rules, links, first = problem.turbines, problem.rules, problem.links, problem.first_link
     limit = (np.isfinite(problem.costs).sum(axis=1) - 1).astype(np.int32)
@@ -88,7 +88,9 @@ def build_net(problem: Problem) -> Net:
 class Searcher:
     """Anneals networks, and pools the groups that it meets."""
 
-    def __init__(self, problem: Problem, net: Net, pricing: Any, seed: tuple[int, ...]) -> None:
+    def __init__(
+        self, problem: ArrayProblem, net: Net, pricing: Any, seed: tuple[int, ...]
+    ) -> None:
         self.problem, self.net = problem, net
         self.random = np.random.default_rng(seed)
         slots, links = net.nodes + net.turbines, len(net.limit)

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from owfgis.array.curtailment import unavoidable_mw
 from owfgis.array.design import ArrayDesign, describe, node_ids
 from owfgis.array.figures import has_resistance
-from owfgis.array.problem import Problem, Rules
+from owfgis.array.problem import ArrayProblem, Rules
 from owfgis.array.schedule import Schedule
 from owfgis.array.sizes import with_sizes
+from owfgis.array.voltage.easing import unavoidable_mw
 from owfgis.array.voltage.model import Limits
 from owfgis.array.voltage.repair import Repair
 from owfgis.array.voltage.sizing import Held, rises_pu
@@ -61,7 +61,7 @@ class Keeper:
         busbar = rules.substation_voltage_pu
         return np.array([rules.max_voltage_pu - busbar, busbar - rules.min_voltage_pu])
 
-    def may_bind(self, problem: Problem) -> bool:
+    def may_bind(self, problem: ArrayProblem) -> bool:
         """Whether a full cable over twice the way to the furthest turbine breaks a limit."""
         reach_m = problem.links.floor.cable_length_m[:, problem.turbines :].min(axis=1)
         reach_m = reach_m[np.isfinite(reach_m)].max(initial=0)
@@ -93,11 +93,13 @@ class Keeper:
         eased = problem.tariff.catalogue != self.catalogue
         return eased or bool((problem.rules.capacity_mw != self.rules.capacity_mw).any())
 
-    def _limits(self, problem: Problem) -> Limits:
+    def _limits(self, problem: ArrayProblem) -> Limits:
         true = replace(problem.tariff, catalogue=self.catalogue)
         return Limits(true.capacities_mw, self.rules.capacity_mw, self.slope)
 
-    def _repaired(self, problem: Problem, held: Held, solver: Solver, deadline: Deadline) -> Held:
+    def _repaired(
+        self, problem: ArrayProblem, held: Held, solver: Solver, deadline: Deadline
+    ) -> Held:
         """Solve, see what the AC power flow makes of it, and tighten the limits that it breaks."""
         limits, allowed = self._limits(problem), np.full(2, np.inf)
         floor_mw = unavoidable_mw(problem.power_mw, limits.cable_mw.max(), self.rules)
@@ -118,7 +120,7 @@ class Keeper:
             "current raises it. Widen the limits, or change electrical.substation_voltage_pu."
         )
 
-    def _linear_room_pu(self, problem: Problem, held: Held, swings: Floats) -> Floats:
+    def _linear_room_pu(self, problem: ArrayProblem, held: Held, swings: Floats) -> Floats:
         """The limits in the linear model that stand for the true ones that are broken.
 
         Between the two lies what charging adds, less the current that a higher voltage saves.
@@ -128,7 +130,7 @@ class Keeper:
             ratio = np.clip(linear / np.maximum(swings, 1e-9), 0.1, 1 + self.room_pu)
         return np.where(swings > self.room_pu, MARGIN * self.room_pu * ratio, np.inf)
 
-    def _swings_pu(self, problem: Problem, held: Held) -> Floats:
+    def _swings_pu(self, problem: ArrayProblem, held: Held) -> Floats:
         """The greatest rise and fall by AC power flow, at full output and at none."""
         if not has_resistance(self.catalogue):
             return np.zeros(2)
@@ -150,7 +152,7 @@ class Keeper:
             else _extremes(flow.voltage_pu - rules.substation_voltage_pu)
         )
 
-    def _with_best_size(self, problem: Problem) -> Problem | None:
+    def _with_best_size(self, problem: ArrayProblem) -> ArrayProblem | None:
         """Where the sizes are limited, the largest gives way to the one that holds voltage best."""
         used = set(range(len(self.catalogue))) - problem.tariff.unused
         best, largest = int(np.abs(self.slope).argmin()), int(problem.tariff.capacities_mw.argmax())
@@ -163,7 +165,7 @@ class Keeper:
         rules = self.settings.electrical
         return f"between {rules.min_voltage_pu:g} and {rules.max_voltage_pu:g} pu"
 
-    def _report(self, problem: Problem, held: Held, first: Held) -> None:
+    def _report(self, problem: ArrayProblem, held: Held, first: Held) -> None:
         curtailed = held.curtailed_mw.sum()
         if not curtailed:
             if (extra := held.cost / first.cost - 1) > 1e-6:
@@ -187,7 +189,7 @@ class Keeper:
             f"full output, {least}. The turbines' limit_mw says where."
         )
 
-    def _described(self, problem: Problem, held: Held, bound: float | None) -> ArrayDesign:
+    def _described(self, problem: ArrayProblem, held: Held, bound: float | None) -> ArrayDesign:
         true = replace(
             problem, tariff=replace(problem.tariff, catalogue=self.catalogue), rules=self.rules
         )

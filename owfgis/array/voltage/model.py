@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from owfgis.array.problem import Problem
+from owfgis.array.problem import ArrayProblem
 from owfgis.arrays import Bools, Floats, Ints
 from owfgis.solver.program import Builder
 
@@ -42,11 +42,17 @@ class Options(NamedTuple):
         return Options(*columns)
 
 
-class Model:
+class VoltageModel:
     """A binary for each option, and a flow for each direction and size of a link."""
 
     def __init__(
-        self, problem: Problem, limits: Limits, options: Options, power_mw: Floats, *, curtail: bool
+        self,
+        problem: ArrayProblem,
+        limits: Limits,
+        options: Options,
+        power_mw: Floats,
+        *,
+        curtail: bool,
     ) -> None:
         self.problem, self.options, self.builder = problem, options, Builder()
         builder, count = self.builder, problem.turbines

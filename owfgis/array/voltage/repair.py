@@ -7,7 +7,7 @@ from itertools import count
 import numpy as np
 
 from owfgis.array.optimise import optimise
-from owfgis.array.problem import Layout, Problem
+from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.tariff import Tariff
 from owfgis.array.voltage.model import Limits
 from owfgis.array.voltage.rewiring import SMALL_FARM, can_rewire, pick_region, rewire
@@ -48,7 +48,7 @@ class Pressed(Tariff):
 class Repair:
     """The search. ``floor_mw`` is the curtailment that nothing can avoid."""
 
-    problem: Problem
+    problem: ArrayProblem
     limits: Limits
     floor_mw: float
     settings: SolverSettings

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 
 from owfgis.array.clash import clash_table
-from owfgis.array.problem import Layout, Problem
+from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.tariff import TOLERANCE_MW
-from owfgis.array.voltage.model import Limits, Model, Options
+from owfgis.array.voltage.model import Limits, Options, VoltageModel
 from owfgis.array.voltage.sizing import Held, outlets
 from owfgis.arrays import Floats, Ints
 from owfgis.progress import Deadline
@@ -18,12 +18,12 @@ NEIGHBOURS = 4
 MOST_OPTIONS = 20_000
 
 
-def can_rewire(problem: Problem) -> bool:
+def can_rewire(problem: ArrayProblem) -> bool:
     """The model has no rings, and counts the turbines of a feeder by their power."""
     return not problem.rules.ring and not (problem.rules.balanced and np.ptp(problem.power_mw))
 
 
-def pick_region(problem: Problem, held: Held, random: np.random.Generator) -> Ints:
+def pick_region(problem: ArrayProblem, held: Held, random: np.random.Generator) -> Ints:
     """The turbines of a feeder that curtails or is oversized, and of some near it."""
     if problem.turbines <= SMALL_FARM:
         return np.arange(problem.turbines)
@@ -40,7 +40,12 @@ def pick_region(problem: Problem, held: Held, random: np.random.Generator) -> In
 
 
 def rewire(
-    problem: Problem, limits: Limits, held: Held, region: Ints, solver: Solver, deadline: Deadline
+    problem: ArrayProblem,
+    limits: Limits,
+    held: Held,
+    region: Ints,
+    solver: Solver,
+    deadline: Deadline,
 ) -> Layout | None:
     """The best layout found that differs only in the region, if it differs at all."""
     power = problem.units * problem.step_mw
@@ -56,7 +61,7 @@ def rewire(
     )
     curtail = bool(held.curtailed_mw[region].any())
     left = limits._replace(substation_mw=limits.substation_mw - received)
-    model = Model(problem, left, options, power, curtail=curtail)
+    model = VoltageModel(problem, left, options, power, curtail=curtail)
     model.balance(options, model.chosen, options.installed_mw, power[region])
     _add_rules(model, feeders)
     program = model.builder.build()
@@ -72,7 +77,7 @@ def rewire(
     return None if (link == held.layout.link).all() else Layout(link, held.layout.closing)
 
 
-def _links(problem: Problem, layout: Layout, region: Ints) -> Ints:
+def _links(problem: ArrayProblem, layout: Layout, region: Ints) -> Ints:
     """Candidates within the region, or from it to a substation, that no kept cable blocks."""
     links, count = problem.links, problem.turbines
     inside = np.isin(np.arange(len(problem.xy)), region) | (np.arange(len(problem.xy)) >= count)
@@ -89,7 +94,9 @@ def _links(problem: Problem, layout: Layout, region: Ints) -> Ints:
     return np.unique(np.concatenate(kept))
 
 
-def _options(problem: Problem, limits: Limits, held: Held, region: Ints, power: Floats) -> Options:
+def _options(
+    problem: ArrayProblem, limits: Limits, held: Held, region: Ints, power: Floats
+) -> Options:
     """Each direction of each link, at each load that the region's turbines can add up to."""
     tariff, links = problem.tariff, _links(problem, held.layout, region)
     sums = {0}
@@ -138,7 +145,7 @@ def _worth_trying(money: Floats, limits: Limits) -> np.ndarray:
     return wanted
 
 
-def _add_rules(model: Model, kept_feeders: Ints) -> None:
+def _add_rules(model: VoltageModel, kept_feeders: Ints) -> None:
     """Crossings, required links, forks, and what the kept feeders leave of each substation."""
     problem, builder, options = model.problem, model.builder, model.options
     rules, count = problem.rules, problem.turbines

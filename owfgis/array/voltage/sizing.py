@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owfgis.array.problem import Layout, Problem
+from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.schedule import Schedule, objective, schedule, subtree_sums
 from owfgis.array.tariff import TOLERANCE_MW
-from owfgis.array.voltage.model import Limits, Model, Options
+from owfgis.array.voltage.model import Limits, Options, VoltageModel
 from owfgis.arrays import Floats, Ints
 from owfgis.errors import OwfgisError
 from owfgis.progress import Deadline
@@ -37,7 +37,7 @@ def outlets(cables: Schedule) -> Ints:
     return closed[np.argsort(cables.source[closed])]
 
 
-def rises_pu(problem: Problem, cables: Schedule, slope: Floats) -> Floats:
+def rises_pu(problem: ArrayProblem, cables: Schedule, slope: Floats) -> Floats:
     """The voltage of each turbine above its substation's, by the linear model."""
     own = cables.take(outlets(cables))
     step = slope[own.cable] * own.load_mw * problem.links.lay.cable_length_m[own.link]
@@ -48,7 +48,7 @@ def rises_pu(problem: Problem, cables: Schedule, slope: Floats) -> Floats:
     return total
 
 
-def hold(problem: Problem, limits: Limits, layout: Layout, solver: Solver) -> Held:
+def hold(problem: ArrayProblem, limits: Limits, layout: Layout, solver: Solver) -> Held:
     """Size the layout's cables for the least curtailment, and then for the least cost."""
     cables, curtailed = schedule(problem, layout), np.zeros(problem.turbines)
     own, sizes = outlets(cables), cables.cable.copy()
@@ -70,7 +70,7 @@ def hold(problem: Problem, limits: Limits, layout: Layout, solver: Solver) -> He
 
 
 def _in_trouble(
-    problem: Problem, limits: Limits, layout: Layout, cables: Schedule
+    problem: ArrayProblem, limits: Limits, layout: Layout, cables: Schedule
 ) -> Iterator[Ints]:
     """The turbines of each overloaded substation, and of each other group that breaks a limit."""
     own = outlets(cables)
@@ -87,7 +87,7 @@ def _in_trouble(
         yield from (np.flatnonzero(labels == label) for label in np.unique(labels[among]))
 
 
-def _model(problem: Problem, limits: Limits, cables: Schedule, turbines: Ints) -> Model:
+def _model(problem: ArrayProblem, limits: Limits, cables: Schedule, turbines: Ints) -> VoltageModel:
     own = cables.take(outlets(cables)[turbines])
     capacity, locked = problem.tariff.capacities_mw, problem.links.locked_cable[own.link]
     rating = capacity[own.cable] if problem.rules.n_minus_1 else own.load_mw
@@ -98,7 +98,7 @@ def _model(problem: Problem, limits: Limits, cables: Schedule, turbines: Ints) -
     options = Options(
         own.source[row], own.target[row], own.link[row], own.load_mw[row], size, money
     )
-    model = Model(problem, limits, options, problem.power_mw, curtail=True)
+    model = VoltageModel(problem, limits, options, problem.power_mw, curtail=True)
     model.share_evenly(turbines)
     for group in np.unique(own.group):
         model.share_evenly(turbines[own.group == group])

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from owfgis.array.design import ArrayDesign, describe, solve_array
-from owfgis.array.problem import Problem
+from owfgis.array.problem import ArrayProblem
 from owfgis.array.schedule import forks, schedule
 from owfgis.economics import HOURS_PER_YEAR, cable_capex, rated_loss_mw
 from owfgis.electrical.magnetic import field_area_m2_per_mw
@@ -29,7 +29,7 @@ class Topologies:
     """The layouts found so far for one array problem."""
 
     def __init__(
-        self, site: Site, settings: Settings, problem: Problem, farm: Farm, progress: Progress
+        self, site: Site, settings: Settings, problem: ArrayProblem, farm: Farm, progress: Progress
     ) -> None:
         self._site, self._settings, self._problem = site, settings, problem
         self._farm, self._progress = farm, progress

@@ -1,24 +1,14 @@
-"""When no array can carry all the power: limits eased for the search, and what is curtailed."""
-
-from __future__ import annotations
+"""When no array can carry all the power: the limits are eased for the search."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from owfgis.array.feasibility import count_conflicts
 from owfgis.array.problem import Rules
 from owfgis.arrays import Floats
-from owfgis.economics import HOURS_PER_YEAR, energy_value
 from owfgis.equipment.cables import Catalogue
-
-if TYPE_CHECKING:
-    from geopandas import GeoDataFrame
-
-    from owfgis.settings import Settings
-    from owfgis.wind.output import Output
 
 
 def eased(
@@ -64,18 +54,3 @@ def unavoidable_mw(power_mw: Floats, cable_mw: float, rules: Rules) -> float:
         whole = min(len(power_mw), each * paths.sum())
         most = min(most, whole * power_mw[0] + min(paths.sum(), len(power_mw) - whole) * rest)
     return max(0.0, float(power_mw.sum() - most))
-
-
-def curtailment_figures(
-    turbines: GeoDataFrame, output: Output, settings: Settings
-) -> dict[str, Any]:
-    """What turbines lose by their ``limit_mw``."""
-    power, limit = turbines["power_mw"].to_numpy(float), turbines["limit_mw"].to_numpy(float)
-    energy = float(HOURS_PER_YEAR * power @ output.excess(output.availability * limit / power))
-    return {
-        "turbines": int((limit < power).sum()),
-        "curtailed_mw": float((power - limit).sum()),
-        "curtailed_mwh_per_year": energy,
-        "curtailed_percent": 100 * energy / (HOURS_PER_YEAR * power.sum() * output.mean),
-        "curtailment_cost": energy * energy_value(settings.economics),
-    }
