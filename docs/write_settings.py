@@ -22,6 +22,8 @@ LIMITS = {"gt": ">", "ge": "≥", "lt": "<", "le": "≤"}
 def allowed(field: FieldInfo) -> str:
     kinds = (field.annotation, *get_args(field.annotation))
     words = [f"`{w}`" for kind in kinds if get_origin(kind) is Literal for w in get_args(kind)]
+    if words and int in kinds:
+        words.append("a whole number")
     limits = [
         f"{sign} {getattr(rule, name):,}"
         for rule in field.metadata

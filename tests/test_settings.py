@@ -25,3 +25,16 @@ def test_all_problems_are_reported_with_the_file_and_the_nearest_key():
 def test_a_separation_that_cannot_converge_is_refused():
     with pytest.raises(InputError, match="approach_m must be at least twice"):
         Settings().changed({"array.separation_m": 300})
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "words"),
+    [
+        ("array.clearance_m", "50 m", "a number, written as 1234.5"),
+        ("array.max_feeders", 2.5, "a whole number"),
+        ("array.required_links", "A,B", "a list in square brackets"),
+    ],
+)
+def test_a_value_of_the_wrong_kind_is_explained_in_plain_words(key, value, words):
+    with pytest.raises(InputError, match=f"{key} cannot be {value!r}. It should be {words}"):
+        Settings().changed({key: value})

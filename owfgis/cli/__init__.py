@@ -5,28 +5,39 @@ A command's module imports nothing heavy until it runs, so that ``--help`` answe
 
 import atexit
 import gc
-from importlib import import_module
-from pkgutil import iter_modules
 
 import click
 
+from owfgis.cli import (
+    check,
+    cluster,
+    compare,
+    costmap,
+    evaluate,
+    map,
+    nplus,
+    plan,
+    route,
+    sample,
+    sweep,
+)
 from owfgis.version import VERSION
+
+COMMANDS = (plan, check, evaluate, compare, nplus, cluster, sweep, route, costmap, map, sample)
 
 
 class Commands(click.Group):
-    """Finds the command ``name`` as ``command`` in the module ``owfgis.cli.name``."""
+    """Lists the commands in the order given, not by the alphabet."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
-        names = (module.name for module in iter_modules(__path__) if not module.ispkg)
-        return sorted(names, key=lambda name: (name != "plan", name))
-
-    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.list_commands(ctx):
-            return None
-        return import_module(f"{__name__}.{cmd_name}").command
+        return list(self.commands)
 
 
-@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=Commands,
+    commands=[module.command for module in COMMANDS],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(VERSION, prog_name="owfgis")
 def main() -> None:
     """Plan the cables of offshore wind farms, from turbine to shore."""

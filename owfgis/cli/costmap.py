@@ -20,9 +20,10 @@ from owfgis.cli.core.runner import Run
 @options.overwrite
 @options.reporting
 def command(**given: Any) -> None:
-    """Map the cost of a metre of cable, to see why routes go where they do.
+    """Map the cost of a metre of cable.
 
-    INPUT is a project .toml, a site GeoPackage or a windIO system .yaml.
+    The map shows why routes go where they do. INPUT is a project .toml, a site GeoPackage or a
+    windIO system .yaml.
     """
     with Run(given, out_suffixes=(".tif", ".tiff")) as run:
         site = run.read_site()

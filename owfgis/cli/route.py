@@ -33,9 +33,10 @@ from owfgis.errors import InputError
 @options.reading
 @options.outputs
 def command(**given: Any) -> None:
-    """Find the cheapest route between two points, with its position list and corridor.
+    """Find the cheapest route between two points.
 
-    INPUT is a project .toml, a site GeoPackage or a windIO system .yaml.
+    It comes with its position list and corridor. INPUT is a project .toml, a site GeoPackage or a
+    windIO system .yaml.
     """
     with Run(given) as run:
         cost = run.keywords.pop("cost")

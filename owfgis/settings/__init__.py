@@ -38,6 +38,15 @@ SHORTHANDS = {
     "time_limit": "solver.time_limit_s",
 }
 
+# In place of pydantic's words, by the start of its type of error.
+_PLAIN_REASONS = {
+    "bool": "It should be true or false",
+    "float": "It should be a number, written as 1234.5 and without its unit",
+    "int": "It should be a whole number",
+    "path": "It should be the path of a file, in quotes",
+    "tuple": 'It should be a list in square brackets, such as [1, 2] or [["A", "B"]]',
+}
+
 
 class Settings(Section):
     """All settings. A project file has one table for each field."""
@@ -97,6 +106,7 @@ def _problem(error: Mapping[str, Any], file: str) -> Problem:
     if error["type"] == "model_type":
         return Problem(f"{key} is a section, not a value.", f"Write {key}.NAME = VALUE.", file)
     reason = error["msg"].removeprefix("Value error, ").replace("Input should", "It should")
+    reason = _PLAIN_REASONS.get(error["type"].partition("_")[0], reason)
     if isinstance(error["input"], Mapping):
         return Problem(f"In {key}:", f"{reason.rstrip('.')}.", file)
     return Problem(f"{key} cannot be {error['input']!r}.", f"{reason.rstrip('.')}.", file)
