@@ -8,7 +8,16 @@ import click
 import owfgis
 from owfgis.cli.core import options
 from owfgis.cli.core.runner import INTERRUPTED, Run
-from owfgis.errors import InfeasibleError, OwfgisError
+from owfgis.errors import InfeasibleError, InputError, OwfgisError
+
+# The study that each flag is for, and the keyword by which that takes it.
+_STUDY_FLAGS = {
+    "start": ("plan", "start"),
+    "design": ("evaluate", "design"),
+    "baseline": ("evaluate", "baseline"),
+    "from": ("route", "start"),
+    "to": ("route", "end"),
+}
 
 
 def _parse_axes(ctx: click.Context, param: Any, pairs: tuple[str, ...]) -> dict[str, list[Any]]:
@@ -43,11 +52,13 @@ def _parse_axes(ctx: click.Context, param: Any, pairs: tuple[str, ...]) -> dict[
     default="plan",
     help="What to run for each case. Default: plan.",
 )
+@click.option("--start", type=options.PATH, metavar="DESIGN", help="For plan: a layout to improve.")
+@click.option("--design", type=options.PATH, metavar="DESIGN", help="For evaluate: the layout.")
 @click.option(
-    "--design", type=options.PATH, help="The layout to evaluate, or for plan to start from."
+    "--baseline", type=click.Choice(["rows", "prim"]), help="For evaluate, instead of --design."
 )
-@click.option("--from", "start", metavar="X,Y", help="The start of the route.")
-@click.option("--to", "end", metavar="X,Y", help="The end of the route.")
+@click.option("--from", metavar="X,Y", help="For route: the start.")
+@click.option("--to", metavar="X,Y", help="For route: the end.")
 @options.solver
 @click.option("--workers", type=int, metavar="N", help="Cases at a time. Default: one a core.")
 @click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster, not here.")
@@ -62,20 +73,28 @@ def command(out: Path, **given: Any) -> None:
     --time-limit and --threads are for each case.
     """
     with Run(given) as run:
-        site, own = run.read_site(), run.keywords
-        solver = {name: own.pop(name) for name in ("time_limit", "quick", "threads", "seed")}
-        arguments = {name: own.pop(name) for name in ("design", "start", "end")}
-        if own["study"] == "plan" and arguments["start"] is None:
-            arguments["start"] = arguments.pop("design")
+        arguments = _study_arguments(run.keywords)
+        site = run.read_site()
         table = owfgis.sweep(
-            site.replace(settings=site.settings.changed(**solver)),
-            **own,
+            site,
+            **run.keywords,
             folder=out,
             arguments=arguments,
             overwrite=run.overwrite,
             progress=run.listener,
         )
         _deliver(run, table, out, f"{site.name}: sweep", site.settings, given["as_json"])
+
+
+def _study_arguments(keywords: dict[str, Any]) -> dict[str, Any]:
+    """Take the flags of single studies out of ``keywords``."""
+    arguments = {}
+    for flag, (study, name) in _STUDY_FLAGS.items():
+        if (value := keywords.pop(flag)) is not None:
+            if study != keywords["study"]:
+                raise InputError(f"--{flag} goes only with --study {study}.")
+            arguments[name] = value
+    return arguments
 
 
 def _deliver(run: Run, table: Any, out: Path, title: str, settings: Any, as_json: bool) -> None:

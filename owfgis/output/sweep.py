@@ -18,6 +18,7 @@ from owfgis.output.wording import flatten, format_value
 from owfgis.progress import Listener, Progress
 from owfgis.settings import Changes
 from owfgis.site.model import Site
+from owfgis.studies.frame import with_options
 from owfgis.studies.sweep.cases import Case, Parcel, prepare
 from owfgis.studies.sweep.run import run_cases
 from owfgis.studies.sweep.worker import Outcome
@@ -32,6 +33,10 @@ def sweep(
     study: str = "plan",
     folder: str | Path | None = None,
     settings: Changes | None = None,
+    time_limit: float | None = None,
+    quick: bool | None = None,
+    threads: int | None = None,
+    seed: int | None = None,
     arguments: Mapping[str, Any] | None = None,
     plot: Sequence[str] = (),
     workers: int | None = None,
@@ -41,16 +46,20 @@ def sweep(
 ) -> pd.DataFrame:
     """Run a study for every combination of the values in ``vary``. Returns a row for each.
 
-    ``vary`` has a list of values for each dotted key; ``settings`` holds for all cases, and
-    ``arguments`` are the study's other inputs, such as the ``design`` of ``evaluate``. ``folder``
-    gets the table, a plot of the columns in ``plot``, and each design; cases that it already has
-    are not run again, unless ``overwrite`` is set. They run in ``workers`` local processes, or on
-    the Dask cluster whose address is ``scheduler``. Ctrl-C returns what is finished.
+    ``vary`` has a list of values for each dotted key. ``settings`` and the solver's options hold
+    for all cases, and ``arguments`` are the study's other inputs, such as the ``design`` of
+    ``evaluate``. ``folder`` gets the table, a plot of the columns in ``plot``, and each design;
+    cases that it already has are not run again, unless ``overwrite`` is set. They run in
+    ``workers`` local processes, or on the Dask cluster whose address is ``scheduler``. Ctrl-C
+    returns what is finished.
     """
     if workers is not None and (workers < 1 or scheduler):
         raise InputError("workers must be 1 or more, and is only for sweeps with no scheduler.")
     report = Progress(progress)
-    parcel, cases = prepare(site, study, vary, site.settings.changed(settings), arguments or {})
+    site = with_options(
+        site, settings, time_limit=time_limit, quick=quick, threads=threads, seed=seed
+    )
+    parcel, cases = prepare(site, study, vary, arguments or {})
     store = None if folder is None else _Store(Path(folder), parcel, overwrite)
     known = {} if store is None or overwrite else store.finished(cases)
     if known:

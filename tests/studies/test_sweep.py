@@ -165,7 +165,7 @@ def test_a_worker_of_another_version_says_so():
 def test_a_case_is_known_by_the_content_of_its_inputs(site):
     def key(site, **changes):
         vary = {name.replace("__", "."): [value] for name, value in changes.items()}
-        return prepare(site, "plan", vary | {"seed": [0]}, site.settings, {})[1][0].key
+        return prepare(site, "plan", vary | {"seed": [0]}, {})[1][0].key
 
     before = key(site)
     Path("copy.csv").write_bytes(Path("cheap.csv").read_bytes())
@@ -179,7 +179,7 @@ def test_a_case_is_known_by_the_content_of_its_inputs(site):
 
 def test_values_that_clash_fail_only_their_own_case(site):
     vary = {"routing.min_depth_m": [5, 30], "routing.max_depth_m": [20, 40]}
-    cases = prepare(site, "plan", vary, site.settings, {})[1]
+    cases = prepare(site, "plan", vary, {})[1]
     assert [bool(case.fault) for case in cases] == [False, False, True, False]
 
 
@@ -193,6 +193,9 @@ def test_values_that_clash_fail_only_their_own_case(site):
         ({"seed": []}, {}, "no values"),
         ({"seed": range(200), "clearance": range(200)}, {}, "40,000 cases"),
         ({"seed": [1]}, {"study": "route"}, "both ends"),
+        ({"seed": [1]}, {"study": "evaluate"}, "a design or a baseline"),
+        ({"topolgy": ["ring"]}, {}, "Did you mean topology?"),
+        ({"seed": [1]}, {"settings": {"input.turbine_power_mw": 8}}, "while the site is read"),
         ({"seed": [1]}, {"study": "compare", "arguments": {"design": "x"}}, "takes no design"),
         ({"seed": [1]}, {"folder": "cheap.csv"}, "Name a folder"),
         ({"seed": [1]}, {"workers": 0}, "1 or more"),
@@ -202,6 +205,12 @@ def test_mistakes_are_refused_before_any_case_runs(site, vary, options, words):
     with pytest.raises(owfgis.InputError) as caught:
         owfgis.sweep(site, vary, **options)
     assert words in str(caught.value)
+
+
+def test_a_flag_of_another_study_is_refused(project):
+    words = ["sweep", str(project), "--vary", "seed=1,2", "--from", "T1", "-o", "out"]
+    result = CliRunner().invoke(main, words)
+    assert result.exit_code == 2 and "--from goes only with --study route" in result.stderr
 
 
 def test_a_table_that_is_not_a_sweeps_is_left_alone(site):

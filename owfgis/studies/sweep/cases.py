@@ -4,7 +4,7 @@ import hashlib
 import itertools
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -55,20 +55,17 @@ class Parcel:
 
 
 def prepare(
-    site: Site, study: str, vary: Mapping[str, Any], base: Settings, arguments: Mapping[str, Any]
+    site: Site, study: str, vary: Mapping[str, Any], arguments: Mapping[str, Any]
 ) -> tuple[Parcel, list[Case]]:
     """Check everything that can be checked before the first case runs."""
     own = _own_arguments(study, arguments)
-    drafts = _grid(_axes(vary), base)
+    drafts = _grid(_axes(vary), site.settings)
     layouts = [value for value in own.values() if isinstance(value, Path)]
     named = [path for case in drafts if not case.fault for path in paths_in(case.settings).values()]
     files = _read([*layouts, *named])
     digests = {path: hashlib.sha256(content).hexdigest() for path, content in files.items()}
     shared = _digest([VERSION, study, _site_parts(site), _with_digests(own, digests)])
-    cases = [
-        Case(case.values, case.settings, _key(shared, case.settings, digests), case.fault)
-        for case in drafts
-    ]
+    cases = [replace(case, key=_key(shared, case.settings, digests)) for case in drafts]
     return Parcel(study, site, own, files), cases
 
 
@@ -80,20 +77,28 @@ def _own_arguments(study: str, arguments: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError(f"A sweep of {study} takes no {' or '.join(foreign)}.")
     if study == "route" and len(own) < 2:
         raise InputError("A sweep of route needs both ends of the route.")
+    if study == "evaluate" and len(own) != 1:
+        raise InputError("A sweep of evaluate needs either a design or a baseline.")
     if isinstance(file := own.get(_LAYOUT_FILES.get(study, "")), str | Path):
         own[_LAYOUT_FILES[study]] = Path(file).absolute()
     return own
 
 
 def _axes(vary: Mapping[str, Any]) -> dict[str, list[Any]]:
-    axes, problems = {}, [] if vary else [Problem("Name at least one setting to vary.")]
+    axes: dict[str, list[Any]] = {}
     for name, values in vary.items():
-        key = SHORTHANDS.get(name, name)
         is_many = isinstance(values, Iterable) and not isinstance(values, str | Mapping)
-        items = [x.item() if hasattr(x, "item") else x for x in values] if is_many else [values]
-        axes[key] = [item for place, item in enumerate(items) if item not in items[:place]]
-        if not items:
+        axis = axes.setdefault(SHORTHANDS.get(name, name), [])
+        for value in values if is_many else [values]:
+            if (item := value.tolist() if hasattr(value, "tolist") else value) not in axis:
+                axis.append(item)
+    problems = [] if axes else [Problem("Name at least one setting to vary.")]
+    for key, axis in axes.items():
+        if not axis:
             problems.append(Problem(f"{key} has no values to try."))
+        if "." not in key:
+            fix = did_you_mean(key, SHORTHANDS)
+            problems.append(Problem(f"To vary {key}, name it as section.key.", fix))
         if key.startswith("input.") and key != "input.snap_m":
             fix = "Run one sweep for each value."
             problems.append(Problem(f"{key} acts while the site is read, so it cannot vary.", fix))
