@@ -12,12 +12,11 @@ from geopandas import GeoDataFrame
 
 from owfgis.array import feasibility
 from owfgis.array.candidates import Drawn, Ground, build_links
-from owfgis.array.figures import array_figures, array_tariff, cable_columns
+from owfgis.array.figures import array_figures, array_tariff, bound_figures, cable_columns
 from owfgis.array.optimise import optimise
 from owfgis.array.problem import ArrayProblem, Layout, Rules
 from owfgis.array.schedule import Schedule, objective, schedule
 from owfgis.array.sizes import limit_sizes
-from owfgis.array.tariff import Surcharge
 from owfgis.arrays import Floats, Ints
 from owfgis.equipment.cables import Catalogue
 from owfgis.errors import InfeasibleError, InputError, Problem, did_you_mean
@@ -52,25 +51,23 @@ def array_problem(
     progress: Progress,
     reserved: Sequence[shapely.LineString] = (),
     drawn: Sequence[Drawn] = (),
-    power_mw: Floats | None = None,
     capacity_mw: Floats | None = None,
-    surcharge: Surcharge | None = None,
     rules: Rules | None = None,
 ) -> ArrayProblem:
     """Route and price the candidate links, or explain why no array is possible.
 
-    ``reserved`` are export cables. ``power_mw`` replaces the turbines' ratings, and
-    ``capacity_mw`` is a further limit on each substation. ``rules`` replace the settings' own.
+    ``reserved`` are export cables. ``capacity_mw`` is a further limit on each substation.
+    ``rules`` replace the settings' own.
     """
     array, ids = settings.array, node_ids(site)
     turbines, stations = required_layer(site, "turbines"), required_layer(site, "substations")
     xy = shapely.get_coordinates([*turbines.geometry, *stations.geometry])
-    power = turbines["power_mw"].to_numpy(float) if power_mw is None else power_mw
+    power = turbines["power_mw"].to_numpy(float)
     rules = rules or array_rules(site, array, drawn, capacity_mw)
     required, forbidden = rules.required, _named_pairs(array, ids, len(turbines))[1]
     largest = max(catalogue, key=lambda cable: cable.capacity_mw)
     feasibility.refuse(feasibility.count_conflicts(power, largest, rules, ids))
-    tariff = array_tariff(array, catalogue, loss_value, surcharge)
+    tariff = array_tariff(array, catalogue, loss_value)
     progress.update("Routing the candidate links")
     ground = Ground(xy=xy, turbines=len(power), seabed=seabed, settings=array, reserved=reserved)
     links = build_links(ground, tariff, required=required, forbidden=forbidden, drawn=drawn)
@@ -108,13 +105,9 @@ def solve_array(
     **how: Any,
 ) -> ArrayDesign:
     """Optimise a problem. ``how`` is passed to ``optimise``."""
-    whole, solver = problem, settings.solver
-    problem = with_allowed_sizes(problem, settings, deadline, progress)
-    outcome = optimise(problem, solver, deadline, progress, bounded=whole, **how)
-    if outcome.layout is None:
-        proven = outcome.bound == np.inf
-        raise feasibility.search_failure(outcome.faults, quick=solver.quick, proven=proven)
-    return describe(site, problem, outcome.layout, outcome.bound)
+    sized = with_allowed_sizes(problem, settings, deadline, progress)
+    outcome = optimise(sized, settings.solver, deadline, progress, bounded=problem, **how)
+    return describe(site, sized, outcome.required_layout(), outcome.bound)
 
 
 def with_allowed_sizes(
@@ -154,14 +147,8 @@ def describe(
         geometry=np.where(cables.source < cables.target, lines, shapely.reverse(lines)),
         crs=site.crs,
     )
-    total = objective(problem, cables)
-    # The search and the bound add up in different orders, so a proven optimum may differ by noise.
-    bound = total if bound is not None and total < bound < total * (1 + 1e-7) else bound
-    summary = array_figures(site, frame, tariff, problem.rules.topology) | {
-        "objective": total,
-        "bound": bound,
-        "gap": None if bound is None else 1 - bound / total if total else 0.0,
-    }
+    summary = array_figures(site, frame, tariff, problem.rules.topology)
+    summary |= bound_figures(objective(problem, cables), bound)
     return ArrayDesign(frame, summary, problem, layout, cables)
 
 

@@ -12,14 +12,13 @@ import shapely
 from owfgis.array.candidates import Drawn
 from owfgis.array.design import node_ids
 from owfgis.array.figures import cable_columns
-from owfgis.array.tariff import Tariff
+from owfgis.array.tariff import TOLERANCE_MW, Tariff
 from owfgis.arrays import Bools, Floats, Ints
 from owfgis.economics import Lay
 from owfgis.equipment.cables import Catalogue
-from owfgis.errors import InputError, Problem, did_you_mean
+from owfgis.errors import InputError, Problem, did_you_mean, some
 from owfgis.site.designs.drawn import catalogue_rows
 from owfgis.site.designs.snapping import LOOSE
-from owfgis.site.findings import some
 from owfgis.site.model import Site, required_layer
 from owfgis.verify import Violation, find_violations
 from owfgis.verify.flows import Ring, find_rings, trace
@@ -123,7 +122,7 @@ def _sizes(
     """The cheapest that fits, or the largest; of no more types than are allowed, if possible."""
     rating_mw = np.minimum(rating_mw, tariff.capacity_mw)
     money = tariff.cable_costs(lay, load_mw)
-    money[tariff.capacities_mw[:, None] + 1e-6 < rating_mw] = np.inf
+    money[tariff.capacities_mw[:, None] + TOLERANCE_MW < rating_mw] = np.inf
     kept, free = set(given.tolist()) - {-1}, money[:, given < 0]
     used = kept | set(free.argmin(axis=0).tolist())
     while len(used) > (settings.array.max_cable_sizes or len(used)):

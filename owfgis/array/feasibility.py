@@ -44,7 +44,7 @@ def count_conflicts(
         )
         return
     groups = max(math.ceil(count / per_group), math.ceil(power_mw.sum() / group_mw))
-    room = np.minimum(rules.max_feeders, 2 * count) // rules.feeders_per_group
+    room = rules.groups_allowed(count)
     if groups > room.sum():
         need = f"{groups * rules.feeders_per_group} feeders"
         need += f" ({groups} rings)" if rules.ring else ""
@@ -112,9 +112,7 @@ def link_conflicts(problem: ArrayProblem, ids: Sequence[str]) -> Iterator[str]:
         )
 
 
-def search_failure(
-    faults: dict[str, float], *, quick: bool, proven: bool = False
-) -> InfeasibleError:
+def search_failure(faults: dict[str, float], *, quick: bool, proven: bool) -> InfeasibleError:
     """The error for a search that found nothing, where no single limit is to blame."""
     meanings = {
         "overload": "overloaded a cable",

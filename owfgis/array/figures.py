@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from owfgis.array.tariff import Surcharge, Tariff
+from owfgis.array.tariff import Tariff
 from owfgis.arrays import Floats, Ints
 from owfgis.economics import HOURS_PER_YEAR, Lay, cable_capex, energy_value, rated_loss_mw
 from owfgis.equipment.cables import Catalogue
@@ -34,19 +34,13 @@ def objective_in_force(array: ArraySettings, catalogue: Catalogue) -> Objective:
     return array.objective or ("lifetime" if has_resistance(catalogue) else "capex")
 
 
-def array_tariff(
-    array: ArraySettings,
-    catalogue: Catalogue,
-    loss_value: float,
-    surcharge: Surcharge | None = None,
-) -> Tariff:
+def array_tariff(array: ArraySettings, catalogue: Catalogue, loss_value: float) -> Tariff:
     return Tariff(
         catalogue=catalogue,
         objective=objective_in_force(array, catalogue),
         loss_value=loss_value,
         feeder_bay_cost=array.feeder_bay_cost,
         fork_cost=array.fork_cost,
-        surcharge=surcharge,
     )
 
 
@@ -89,6 +83,16 @@ def array_figures(
         "minimised": tariff.objective,
         "objective": float(totals[tariff.objective]),
     }
+
+
+def bound_figures(objective: float, bound: float | None) -> dict[str, Any]:
+    """An objective with its bound, if it has one, and the gap between them."""
+    if bound is None:
+        return {"objective": objective, "bound": None, "gap": None}
+    # The search and the bound add up in different orders, so a proven optimum may differ by noise.
+    bound = objective if objective < bound < objective * (1 + 1e-7) else bound
+    gap = 1 - bound / objective if objective else 0.0
+    return {"objective": objective, "bound": bound, "gap": gap}
 
 
 def curtailment_figures(

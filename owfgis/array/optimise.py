@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from owfgis.array.feasibility import search_failure
 from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.race import Race
 from owfgis.array.search.rings import sizing_for
@@ -24,6 +25,13 @@ class Outcome:
     layout: Layout | None
     bound: float | None  # infinite if no design exists
     faults: dict[str, float]  # what was wrong with the last try
+    quick: bool
+
+    def required_layout(self) -> Layout:
+        """The layout, or an error that says why there is none."""
+        if self.layout is None:
+            raise search_failure(self.faults, quick=self.quick, proven=self.bound == math.inf)
+        return self.layout
 
 
 def optimise(
@@ -68,7 +76,7 @@ def optimise(
             f"CBC failed ({crash}). The design is the best that the search found without it, "
             "and the bound may be weak."
         )
-    return Outcome(race.best, race.bound, searchers[0].faults)
+    return Outcome(race.best, race.bound, searchers[0].faults, settings.quick)
 
 
 def _watch(running: set[Future[None]], race: Race, progress: Progress, stage: str) -> None:

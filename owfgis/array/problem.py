@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,7 +42,7 @@ class Rules:
     topology: Topology = "branched"
     max_cables_per_turbine: int | None = None
     balanced: bool = False
-    n_minus_1: bool = False
+    n_minus_1: bool = False  # only for rings
     required: Ints = field(default_factory=lambda: np.empty((0, 2), int))  # pairs, lower first
 
     @property
@@ -58,6 +59,10 @@ class Rules:
     def feeders_per_group(self) -> int:
         """A group is a tree, a string or a ring."""
         return 2 if self.ring else 1
+
+    def groups_allowed(self, turbines: int) -> Floats:
+        """How many groups each substation can have."""
+        return np.minimum(self.max_feeders, 2 * turbines) // self.feeders_per_group
 
     def group_capacity(self, cable_capacity: float) -> float:
         """What one group can carry on cables of this capacity."""
@@ -85,6 +90,17 @@ class Layout:
     link: Ints  # for each turbine, the link towards its substation
     closing: Ints  # for each turbine, the link that closes its ring, or -1
     cost: float = math.inf
+
+
+class Ring(NamedTuple):
+    """A loop from a substation back to it."""
+
+    nodes: Ints  # the substation at both ends
+    links: Ints  # one between each two nodes
+
+    def beyond(self, by_turbine: Floats | Ints) -> Floats:
+        """For each cable, the sum over the turbines that come after it."""
+        return np.append(by_turbine[self.nodes[-2:0:-1]].cumsum()[::-1], 0)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -136,6 +152,19 @@ class ArrayProblem:
         lay, feeder, locked = self.links.lay, self.feeder, self.links.locked_cable
         return np.column_stack([self.tariff.cost(lay, load, feeder, locked) for load in loads])
 
+    def cable_prices(self) -> tuple[Floats, Floats]:
+        """By link and cable: the objective with no load, and what a load of one step adds to it.
+
+        The first is infinite where a link is locked to another cable.
+        """
+        tariff, lay, locked = self.tariff, self.links.lay, self.links.locked_cable[:, None]
+        idle, loaded = (
+            tariff.charge(tariff.cable_costs(lay, load), lay, load, self.feeder).T
+            for load in (0.0, self.step_mw)
+        )
+        allowed = (locked < 0) | (locked == np.arange(len(tariff.catalogue)))
+        return np.where(allowed, idle, np.inf), loaded - idle
+
     @cached_property
     def first_link(self) -> Ints:
         """The cheapest link between each two nodes, or -1."""
@@ -160,3 +189,24 @@ class ArrayProblem:
         """A layout to start from, which need not be valid. A link that is no candidate is -1."""
         link = self.first_link[np.arange(self.turbines), parent]
         return Layout(link, np.full(self.turbines, -1))
+
+    def rings(self, layout: Layout) -> list[Ring]:
+        return self.rings_among(np.append(layout.link, layout.closing[layout.closing >= 0]))
+
+    def rings_among(self, links: Ints) -> list[Ring]:
+        """The rings that these links make, each from the feeder that is listed first."""
+        left, rings = dict(zip(links.tolist(), self.links.ends[links].tolist(), strict=True)), []
+        for feeder in links[self.feeder[links]].tolist():
+            if feeder in left:
+                nodes, path = left.pop(feeder)[::-1], [feeder]
+                while nodes[-1] < self.turbines:
+                    path.append(next(link for link, ends in left.items() if nodes[-1] in ends))
+                    nodes.append(sum(left.pop(path[-1])) - nodes[-1])
+                rings.append(Ring(np.array(nodes), np.array(path)))
+        return rings
+
+    def layout_of(self, rings: list[Ring]) -> Layout:
+        layout = Layout(np.full(self.turbines, -1), np.full(self.turbines, -1))
+        for nodes, links in rings:
+            layout.link[nodes[1:-1]], layout.closing[nodes[-2]] = links[:-1], links[-1]
+        return layout

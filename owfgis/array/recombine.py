@@ -9,6 +9,7 @@ from scipy import sparse
 from owfgis.array.clash import clash_table
 from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.search.pool import Pool
+from owfgis.array.tariff import TOLERANCE_MW
 from owfgis.arrays import Floats, Ints
 from owfgis.progress import Deadline
 from owfgis.solver.client import Solver
@@ -72,7 +73,7 @@ class Partition:
             if math.isfinite(feeders):
                 extra.append((1.0 * (station == index), feeders // rules.feeders_per_group))
             if math.isfinite(power):
-                extra.append((load * (station == index), power + 1e-6))
+                extra.append((load * (station == index), power + TOLERANCE_MW))
         for pair in rules.required:
             joins = (problem.links.ends[pool.links] == pair).all(axis=2) & (pool.links >= 0)
             extra.append((-1.0 * joins.any(axis=1), -1))

@@ -1,10 +1,11 @@
 """From a layout to its cables: the direction, load and size of each."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
-from owfgis.array.problem import ArrayProblem, Layout
+from owfgis.array.problem import ArrayProblem, Layout, Ring
 from owfgis.arrays import Bools, Floats, Ints
 
 
@@ -26,13 +27,41 @@ class Schedule(NamedTuple):
 
 def schedule(problem: ArrayProblem, layout: Layout) -> Schedule:
     """Size each cable for its true load, and open each ring where that costs least."""
-    parent, roots = problem.parents(layout), problem.roots(layout)
+    if problem.rules.ring:
+        return joined(_best_opened(problem, ring) for ring in problem.rings(layout))
+    turbines, parent = np.arange(problem.turbines), problem.parents(layout)
     load = subtree_sums(parent, problem.power_mw)
-    if not problem.rules.ring:
-        turbines = np.arange(problem.turbines)
-        return _sized(problem, turbines, parent, layout.link, load, load, roots)
-    rings = [_ring(problem, layout, parent, load, roots == root) for root in np.unique(roots)]
-    return Schedule(*map(np.concatenate, zip(*rings, strict=True)))
+    cable, cost = _priced(problem, layout.link, load, load)
+    return Schedule(
+        turbines, parent, layout.link, load, cable, load == 0, problem.roots(layout), cost
+    )
+
+
+def ring_cables(
+    problem: ArrayProblem, ring: Ring, opening: int, rows: Ints | None = None
+) -> Schedule:
+    """A ring that is open at one cable. Without ``rows``, each is the cheapest that fits."""
+    beyond, inner, outer = ring.beyond(problem.power_mw), ring.nodes[:-1], ring.nodes[1:]
+    load, place = np.abs(beyond - beyond[opening]), np.arange(len(beyond))
+    if rows is None:
+        rating = np.maximum(beyond, beyond[0] - beyond) if problem.rules.n_minus_1 else load
+        rows, cost = _priced(problem, ring.links, load, rating)
+    else:
+        cost = link_costs(problem, ring.links, load, rows)
+    back = (place <= opening) & (outer < problem.turbines)
+    ends, group = np.where(back, [outer, inner], [inner, outer]), np.full(len(place), outer[0])
+    return Schedule(ends[0], ends[1], ring.links, load, rows, place == opening, group, cost)
+
+
+def joined(parts: Iterable[Schedule]) -> Schedule:
+    return Schedule(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def link_costs(problem: ArrayProblem, links: Ints, load_mw: Floats, rows: Ints) -> Floats:
+    """What links add to the objective on these rows of the catalogue."""
+    tariff, lay = problem.tariff, problem.links.lay.take(links)
+    money = tariff.cable_costs(lay, load_mw)[rows, np.arange(len(rows))]
+    return tariff.charge(money, lay, load_mw, problem.feeder[links])
 
 
 def objective(problem: ArrayProblem, cables: Schedule) -> float:
@@ -56,37 +85,17 @@ def subtree_sums(parent: Ints, values: Floats) -> Floats:
     return total
 
 
-def _sized(
-    problem: ArrayProblem,
-    source: Ints,
-    target: Ints,
-    link: Ints,
-    load: Floats,
-    rating: Floats,
-    group: Ints,
-) -> Schedule:
-    lay, tariff = problem.links.lay.take(link), problem.tariff
-    cable, money = tariff.choose(lay, load, rating, problem.links.locked_cable[link])
-    cost = tariff.charge(money, lay, load, problem.feeder[link])
-    return Schedule(source, target, link, load, cable, load == 0, group, cost)
+def _priced(
+    problem: ArrayProblem, links: Ints, load_mw: Floats, rating_mw: Floats
+) -> tuple[Ints, Floats]:
+    lay, tariff = problem.links.lay.take(links), problem.tariff
+    cable, money = tariff.choose(lay, load_mw, rating_mw, problem.links.locked_cable[links])
+    return cable, tariff.charge(money, lay, load_mw, problem.feeder[links])
 
 
-def _ring(
-    problem: ArrayProblem, layout: Layout, parent: Ints, load: Floats, members: Bools
-) -> Schedule:
-    turbines = np.flatnonzero(members)[np.argsort(-load[members])]
-    station, group = parent[turbines[0]], np.full(len(turbines) + 1, turbines[0])
-    inner, outer = np.insert(turbines, 0, station), np.append(turbines, station)
-    link = np.append(layout.link[turbines], layout.closing[turbines[-1]])
-    beyond = np.append(load[turbines], 0.0)
-
-    def opened(at: int) -> Schedule:
-        flow = np.abs(beyond - beyond[at])
-        rating = np.maximum(beyond, beyond[0] - beyond) if problem.rules.n_minus_1 else flow
-        back = (np.arange(len(link)) <= at) & (outer != station)
-        ends = np.where(back, outer, inner), np.where(back, inner, outer)
-        return _sized(problem, *ends, link, flow, rating, group)
-
+def _best_opened(problem: ArrayProblem, ring: Ring) -> Schedule:
+    beyond = ring.beyond(problem.power_mw)
     by_balance = np.argsort(np.abs(2 * beyond - beyond[0]).round(9), kind="stable")
-    choices = by_balance[:1] if problem.rules.n_minus_1 else by_balance
-    return min(map(opened, choices), key=lambda ring: ring.cost.sum().round(6))
+    openings = by_balance[:1] if problem.rules.n_minus_1 else by_balance
+    choices = (ring_cables(problem, ring, opening) for opening in openings)
+    return min(choices, key=lambda cables: cables.cost.sum().round(6))

@@ -8,6 +8,7 @@ import numpy as np
 from owfgis.array.optimise import optimise
 from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.schedule import schedule
+from owfgis.array.tariff import TOLERANCE_MW
 from owfgis.progress import Deadline, Progress
 from owfgis.settings.solver import SolverSettings
 
@@ -30,7 +31,7 @@ def limit_sizes(
     """Keep the sizes that suit a quick design best, trying several as the largest."""
     capacity = problem.tariff.capacities_mw
     locked = set(problem.links.locked_cable.tolist()) - {-1}
-    least = max([problem.power_mw.max() - 1e-6, *capacity[list(locked)]])
+    least = max([problem.power_mw.max() - TOLERANCE_MW, *capacity[list(locked)]])
     held = np.floor(capacity / problem.step_mw + 1e-9)
     quick = settings.model_copy(update={"quick": True})
     best, rows = np.inf, {int(capacity.argmax()), *locked}
@@ -58,7 +59,7 @@ def _best_subset(
     capacity, lay = problem.tariff.capacities_mw, problem.links.lay.take(cables.link)
     rating = capacity[cables.cable] if problem.rules.n_minus_1 else cables.load_mw
     money = problem.tariff.cable_costs(lay, cables.load_mw)
-    money[capacity[:, None] + 1e-6 < rating] = np.inf
+    money[capacity[:, None] + TOLERANCE_MW < rating] = np.inf
     used = sorted(set(cables.cable.tolist()) & set(allowed) - locked)
     subsets = [[*locked, *more] for more in combinations(used, min(len(used), most - len(locked)))]
     costs = [money[subset].min(axis=0).sum() for subset in subsets]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from geopandas import GeoDataFrame
 
+from owfgis.array.figures import bound_figures
 from owfgis.arrays import Floats
 from owfgis.economics import HOURS_PER_YEAR
 from owfgis.equipment.cables import Catalogue
@@ -64,11 +65,8 @@ class Assessment:
     def counted_in(self, figures: dict[str, Any]) -> dict[str, Any]:
         """An array's figures, with failures in its objective. Its bound must allow for them."""
         total = certain_cost(figures) + self.cost
-        figures = figures | self.summary | {"objective": total}
-        if (bound := figures.get("bound")) is not None:
-            bound = total if total < bound < total * (1 + 1e-7) else bound  # rounding
-            figures |= {"bound": bound, "gap": 1 - bound / total if total else 0.0}
-        return figures
+        proof = bound_figures(total, figures["bound"]) if "bound" in figures else {}
+        return figures | self.summary | {"objective": total} | proof
 
     def warn(self, progress: Progress) -> None:
         if self.outage_hours.sum() > RARE_FAULTS * HOURS_PER_YEAR:

@@ -7,12 +7,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
+from owfgis.array.problem import Ring
 from owfgis.arrays import Floats
 from owfgis.design import Plot, Series
 from owfgis.reliability.assess import certain_cost
 from owfgis.reliability.design import Assessed
 from owfgis.reliability.pricing import ring_pricing
-from owfgis.reliability.rings import Ring, rings_of, size_rings
+from owfgis.reliability.sized_rings import size_rings
 
 SEARCHED_KM_YEARS = (1.0, 100_000.0)
 PLOT_MARGIN, PLOT_POINTS = 4.0, 41
@@ -26,7 +27,7 @@ class Sensitivity:
         self.problem, self.failures = ring.array.problem, ring.assessment.failures
         self.layouts: list[list[Ring]] = []
         if not self.problem.rules.n_minus_1:
-            self.layouts.append(rings_of(self.problem, ring.array.layout))
+            self.layouts.append(self.problem.rings(ring.array.layout))
         self._pricing = ring_pricing(self.problem, self.failures)
 
     def difference_percent(self, mtbf_km_years: float) -> float:

@@ -15,7 +15,7 @@ from owfgis.reliability.break_even import SEARCHED_KM_YEARS, Sensitivity, differ
 from owfgis.reliability.design import Assessed, Designer
 from owfgis.reliability.pricing import ring_pricing
 from owfgis.reliability.ring_search import RingSearch
-from owfgis.reliability.rings import size_rings
+from owfgis.reliability.sized_rings import size_rings
 
 # Each stage's share of the time that the earlier ones have left. The last looks for the break-even.
 BRANCHED_SHARE, RING_SHARE, RELIABLE_SHARE = 0.25, 0.68, 0.6
@@ -66,20 +66,14 @@ def compare_designs(
     """Design all three. After Ctrl-C, each that is left gets the first network that is found."""
     progress = designer.progress
 
-    def design(problem: ArrayProblem, share: float, **how: Any) -> Assessed:
-        if not progress.interrupted:
-            return designer.design(problem, deadline.share(share), **how)
-        hurried = replace(designer, settings=designer.settings.changed(quick=True))
-        return hurried.design(problem, Deadline(), effort=0.0, **how)
-
     given = designer.site, designer.settings, trees, deadline.share(BRANCHED_SHARE), progress
     branched = designer.assessed(solve_array(*given, stage="Designing the branched array"))
     try:
-        ring = design(rings, RING_SHARE, stage="Designing the rings")
+        ring = designer.design(rings, deadline.share(RING_SHARE), stage="Designing the rings")
     except InfeasibleError as error:
         raise InfeasibleError(f"A branched array was found, but no rings. {error}") from None
-    stage = "Designing the branched array for failures"
-    reliable = design(trees, RELIABLE_SHARE, stage=stage, start=branched.array.layout)
+    stage, start = "Designing the branched array for failures", branched.array.layout
+    reliable = designer.design(trees, deadline.share(RELIABLE_SHARE), stage=stage, start=start)
     if certain_cost(reliable.array.summary) < certain_cost(branched.array.summary) - 0.01:
         branched = _as_deterministic(designer, reliable.array, branched.array.summary["bound"])
     if branched.total < reliable.total:

@@ -10,7 +10,7 @@ from owfgis.arrays import Ints
 from owfgis.progress import Deadline
 from owfgis.reliability.milp import RingModel
 from owfgis.reliability.pricing import RingPricing
-from owfgis.reliability.rings import SizedRing
+from owfgis.reliability.sized_rings import SizedRing
 from owfgis.solver.client import Solver
 
 NEIGHBOURS = 6

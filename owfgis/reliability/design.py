@@ -9,9 +9,11 @@ from owfgis.progress import Deadline, Progress
 from owfgis.reliability.assess import Assessment, assess, certain_cost, has_reactance
 from owfgis.reliability.failures import EVERY_LEVEL, Failures
 from owfgis.reliability.ring_search import RingSearch
-from owfgis.reliability.rings import SizedRing, layout_of, ring_schedule
+from owfgis.reliability.sized_rings import SizedRing, ring_schedule
 from owfgis.settings import Settings
 from owfgis.site.model import Site, required_layer
+
+MILP_SHARE = 0.2  # of the rings' time
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +31,7 @@ class Assessed:
 
     def with_failures(self) -> ArrayDesign:
         """The array with the cost of failures in its cables, its figures and its objective."""
-        figures = self.array.summary | {"bound": self.bound, "gap": None}
-        summary = self.assessment.counted_in(figures)
+        summary = self.assessment.counted_in(self.array.summary | {"bound": self.bound})
         return replace(self.array, cables=self.assessment.layer, summary=summary)
 
 
@@ -63,7 +64,7 @@ class Designer:
         return self._rings(problem, deadline, **how)
 
     def laid(self, problem: ArrayProblem, rings: list[SizedRing], bound: float | None) -> Assessed:
-        layout = layout_of(problem, [sized.ring for sized in rings])
+        layout = problem.layout_of([sized.ring for sized in rings])
         array = describe(self.site, problem, layout, None, ring_schedule(problem, rings))
         return self.assessed(array, bound)
 
@@ -83,8 +84,7 @@ class Designer:
     def _rings(self, problem: ArrayProblem, deadline: Deadline, **how: Any) -> Assessed:
         problem = with_allowed_sizes(problem, self.settings, deadline, self.progress)
         search = RingSearch(problem, self.settings, self.failures, self.progress)
-        share = self.settings.reliability.milp_time_percent / 100
-        searching = 1 if search.reason_to_skip_milp(deadline.share(share)) else 1 - share
+        searching = 1 if search.reason_to_skip_milp(deadline.share(MILP_SHARE)) else 1 - MILP_SHARE
         rings, bound = search.anneal(deadline.share(searching), **how)
         found, milp = search.solve_milp(rings, deadline)
         designs = [self.laid(problem, each, bound) for each in (rings, *found)]

@@ -13,7 +13,7 @@ from owfgis.array.clash import clash_table
 from owfgis.array.problem import ArrayProblem
 from owfgis.arrays import Floats, Ints
 from owfgis.reliability.pricing import RingPricing
-from owfgis.reliability.rings import SizedRing, walk_rings
+from owfgis.reliability.sized_rings import SizedRing
 from owfgis.solver.program import Builder, Program
 
 
@@ -69,7 +69,7 @@ class RingModel:
     def rings(self, values: Floats) -> list[SizedRing]:
         """The design in a solution."""
         rows, found = self.pricing.rows[values[self.size].argmax(axis=1)], []
-        for ring in walk_rings(self.problem, self.links[values[self.laid] > 0.5]):
+        for ring in self.problem.rings_among(self.links[values[self.laid] > 0.5]):
             edges = np.searchsorted(self.links, ring.links)
             found.append(SizedRing(ring, rows[edges], int(values[self.opened[edges]].argmax())))
         return found

@@ -53,11 +53,8 @@ def ring_pricing(problem: ArrayProblem, failures: Failures) -> RingPricing:
     rows = np.argsort(tariff.capacities_mw, kind="stable")
     rows = rows[tariff.capacities_mw[rows] > 0]
     capacity_mw = tariff.capacities_mw[rows]
-    idle, loaded = (
-        tariff.charge(tariff.cable_costs(links.lay, load)[rows], links.lay, load, problem.feeder).T
-        for load in (0.0, problem.step_mw)
-    )
-    locked, holds = links.locked_cable[:, None], problem.steps(capacity_mw)
+    fixed, quadratic = (np.ascontiguousarray(table[:, rows]) for table in problem.cable_prices())
+    holds = problem.steps(capacity_mw)
     # A wind matters only if the largest ring then makes more than the smallest cable carries.
     winds = np.argsort(-output.shares)
     winds = winds[output.shares[winds] * 2 * holds[-1] * problem.step_mw > capacity_mw[0]]
@@ -68,8 +65,8 @@ def ring_pricing(problem: ArrayProblem, failures: Failures) -> RingPricing:
         rows=rows,
         holds=holds,
         reactance=reactances(tariff.catalogue)[rows],
-        fixed=np.ascontiguousarray(np.where((locked < 0) | (locked == rows), idle, np.inf)),
-        quadratic=np.ascontiguousarray(loaded - idle),
+        fixed=fixed,
+        quadratic=quadratic,
         length=np.ascontiguousarray(links.lay.cable_length_m),
         risk=failures.unavailability(links.lay.cable_length_m),
         overflow=failures.power_value * failures.excess_mw(loads_mw, capacity_mw[-1]),

@@ -5,19 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from owfgis.array import feasibility
 from owfgis.array.optimise import optimise
 from owfgis.array.problem import ArrayProblem
-from owfgis.array.search.rings import sizing_for
-from owfgis.array.search.searcher import Searcher, build_net
 from owfgis.arrays import Bools, Floats
 from owfgis.economics import Lay
 from owfgis.progress import Deadline, Progress
 from owfgis.reliability.contingencies import candidate_links, incorporate, model_columns
 from owfgis.reliability.failures import EVERY_LEVEL, Failures
 from owfgis.reliability.milp import RingModel
-from owfgis.reliability.pricing import RingPricing, ring_pricing, size_ring
-from owfgis.reliability.rings import SizedRing, rings_of, size_rings
+from owfgis.reliability.pricing import RingPricing, ring_pricing
+from owfgis.reliability.sized_rings import SizedRing, size_rings
 from owfgis.settings import Settings
 from owfgis.solver.client import Solver
 
@@ -35,30 +32,20 @@ class RingSearch:
     failures: Failures
     progress: Progress
 
-    def compile(self) -> None:
-        """Have numba compile the kernels for trees and for rings, or load them from its cache."""
-        net, pricing = build_net(self.problem), self._pricing(SEARCH_WINDS)
-        for each in (sizing_for(self.problem), pricing):
-            Searcher(self.problem, net, each, (0,)).compile()
-        size_ring(pricing, np.zeros(1, np.int32), np.zeros(1, np.int32))
-
     def anneal(self, deadline: Deadline, **how: Any) -> tuple[list[SizedRing], float | None]:
         """The best rings that the search finds, and a bound. ``how`` is passed to ``optimise``."""
-        problem, solver = self.problem, self.settings.solver
+        problem = self.problem
         every_size = replace(problem, tariff=replace(problem.tariff, unused=frozenset()))
         outcome = optimise(
             problem,
-            solver,
+            self.settings.solver,
             deadline,
             self.progress,
             ring_pricing=self._pricing(SEARCH_WINDS),
             bounded=with_failure_floor(every_size, self.failures),
             **how,
         )
-        if outcome.layout is None:
-            proven = outcome.bound == np.inf
-            raise feasibility.search_failure(outcome.faults, quick=solver.quick, proven=proven)
-        rings = rings_of(problem, outcome.layout)
+        rings = problem.rings(outcome.required_layout())
         return size_rings(problem, ring_pricing(problem, self.failures), rings)[0], outcome.bound
 
     def solve_milp(
@@ -86,8 +73,6 @@ class RingSearch:
         return result.designs + [rings for rings, cost in resized if cost < np.inf], {
             "outcome": "optimal on its links" if result.proven else stopped,
             "bound": result.bound if result.bound > 0 else None,
-            "links": len(links),
-            "failure_states": len(model.states),
         }
 
     def reason_to_skip_milp(self, deadline: Deadline) -> str:
@@ -95,7 +80,6 @@ class RingSearch:
         reasons = {
             "interrupted": self.progress.interrupted,
             "quick run": self.settings.solver.quick,
-            "no time given": self.settings.reliability.milp_time_percent == 0,
             "it cannot balance rings": self.problem.rules.balanced,
             "too large for the time limit": columns > MILP_COLUMNS_PER_S * deadline.left,
         }

@@ -22,8 +22,6 @@ class ReliabilitySettings(Section):
     """Have `plan` add the expected cost of failures to what it minimises."""
     loss_factor: float = Field(default=1.0, ge=1)
     """Multiplies conductor losses in `compare`, for screen and armour. Pérez-Rúa et al. use 1.5."""
-    milp_time_percent: float = Field(default=20.0, ge=0, le=90)
-    """The share of the rings' time that goes to the stochastic MILP. 0 leaves it out."""
 
     @field_validator("level", mode="before")
     @classmethod

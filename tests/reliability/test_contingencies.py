@@ -5,12 +5,13 @@ import numpy as np
 import pytest
 import shapely
 
+from owfgis.array.problem import Ring
 from owfgis.progress import Deadline
 from owfgis.reliability.contingencies import incorporate
 from owfgis.reliability.failures import EVERY_LEVEL
 from owfgis.reliability.milp import RingModel
 from owfgis.reliability.pricing import ring_pricing
-from owfgis.reliability.rings import Ring, size_rings
+from owfgis.reliability.sized_rings import size_rings
 from owfgis.solver.client import Solver
 from tests.reliability.builders import CABLES, TURBINES, failures, ring_problem
 

@@ -4,11 +4,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from owfgis.array.problem import Ring
 from owfgis.progress import Progress
 from owfgis.reliability.assess import assess
 from owfgis.reliability.curtailment import Network, curtailment
 from owfgis.reliability.pricing import ring_pricing
-from owfgis.reliability.rings import Ring, size_rings
+from owfgis.reliability.sized_rings import size_rings
 from tests.reliability.builders import (
     CABLES,
     VALUE,

@@ -4,12 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from owfgis.array.problem import Ring
 from owfgis.array.schedule import schedule
 from owfgis.equipment.cables import Cable
 from owfgis.reliability.failures import EVERY_LEVEL
 from owfgis.reliability.pricing import ring_pricing
 from owfgis.reliability.ring_search import with_failure_floor
-from owfgis.reliability.rings import Ring, layout_of, size_rings
+from owfgis.reliability.sized_rings import size_rings
 from tests.reliability import builders
 from tests.reliability.builders import VALUE, failures, ring_problem, unavailability
 
@@ -95,7 +96,7 @@ def test_sizes_and_opening_match_brute_force(dc):
         assert cost == pytest.approx(
             price_all(problem, model, ring, sized.rows[None])[sized.opening, 0], rel=1e-8
         )
-        plain = schedule(problem, layout_of(problem, [ring]))
+        plain = schedule(problem, problem.layout_of([ring]))
         upgraded += (plain.cable != sized.rows).any()
     assert upgraded > 18
 
@@ -125,7 +126,7 @@ def test_the_floor_of_the_bound_is_never_above_the_exact_price(feeders):
         problem, model = random_case(seed)
         problem = replace(problem, rules=replace(problem.rules, max_feeders=np.array([feeders])))
         ring = whole_ring(problem)
-        layout = layout_of(problem, [ring])
+        layout = problem.layout_of([ring])
         floor = schedule(with_failure_floor(problem, model), layout).cost.sum()
         exact = size_rings(problem, ring_pricing(problem, model), [ring])[1]
         plain = schedule(problem, layout).cost.sum()

@@ -61,7 +61,7 @@ class LoadModel:
         self.exact = bool(np.allclose(self.units * self.step_mw, problem.power_mw, rtol=1e-9))
         self.capacity = self._steps(problem.tariff.capacity_mw)
         self.top = self.capacity
-        if problem.rules.ring and problem.rules.n_minus_1:  # such a ring is open in its middle
+        if problem.rules.n_minus_1:  # such a ring is open in its middle
             half = (problem.tariff.capacity_mw + problem.power_mw.max()) / 2
             self.top = min(self.capacity, self._steps(half))
         self.costs = self._costs()
@@ -77,7 +77,7 @@ class LoadModel:
         costs = np.full((*allowed.shape, self.top + 1), np.inf)
         for load in range(0 if rules.ring else 1, self.top + 1):
             load_mw = load * self.step_mw
-            whole_ring = feeder * (rules.ring and rules.n_minus_1)
+            whole_ring = feeder * rules.n_minus_1
             rating = np.maximum(load_mw, whole_ring * (2 * load_mw - problem.power_mw.max()))
             money = tariff.choose(lay, load_mw, rating)[1]
             costs[allowed, load] = tariff.charge(money, lay, load_mw, feeder)

@@ -33,9 +33,8 @@ class Relaxation:
         self._priced_bound = self.bound
         self._scale = abs(self.bound) / problem.turbines or 1.0
         finite = np.where(np.isfinite(self.model.costs), self.model.costs, 0)
-        self._dearest = (
-            2 * finite.max(axis=(1, 2)).sum()
-        )  # no design has more than two arcs a turbine
+        # No design has more than two arcs a turbine.
+        self._dearest = 2 * finite.max(axis=(1, 2)).sum()
         self._arcs = self._first_arcs()
 
     def improve(self, deadline: Deadline) -> Iterator[float]:

@@ -30,17 +30,11 @@ class Sizing(NamedTuple):
 
 
 def sizing_for(problem: ArrayProblem) -> Sizing:
-    tariff, links = problem.tariff, problem.links
-    capacity = problem.steps(tariff.capacities_mw)
-    if not (problem.rules.ring and problem.rules.n_minus_1):
+    capacity = problem.steps(problem.tariff.capacities_mw)
+    if not problem.rules.n_minus_1:
         return Sizing(False, np.zeros((0, 0)), np.zeros((0, 0)), capacity)
-    idle, loaded = (
-        tariff.charge(tariff.cable_costs(links.lay, load), links.lay, load, problem.feeder).T
-        for load in (0.0, problem.step_mw)
-    )
-    locked = links.locked_cable[:, None]
-    fixed = np.where((locked < 0) | (locked == np.arange(len(capacity))), idle, np.inf)
-    return Sizing(True, np.ascontiguousarray(fixed), np.ascontiguousarray(loaded - idle), capacity)
+    fixed, quadratic = map(np.ascontiguousarray, problem.cable_prices())
+    return Sizing(True, fixed, quadratic, capacity)
 
 
 @inline

@@ -59,7 +59,7 @@ def build_net(problem: ArrayProblem) -> Net:
     stations = length[:, count:].argsort(axis=1, kind="stable")[:, : choices.max()]
     stations = np.where(np.arange(choices.max()) < choices[:, None], stations, stations[:, :1])
     typical = costs[first[np.arange(count), length.argmin(axis=1)], costs.shape[1] // 2]
-    groups = np.minimum(rules.max_feeders, 2 * count) // rules.feeders_per_group
+    groups = rules.groups_allowed(count)
     min_size, max_size = rules.group_sizes(problem.power_mw, problem.tariff.capacity_mw)
     return Net(
         turbines=count,

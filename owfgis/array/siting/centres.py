@@ -14,6 +14,7 @@ from scipy.spatial.distance import cdist
 
 from owfgis.array.siting.clusters import fuzzy_centres, memberships, reallocate
 from owfgis.array.siting.ground import Ground
+from owfgis.array.tariff import TOLERANCE_MW
 from owfgis.arrays import Floats
 from owfgis.equipment.cables import Catalogue
 from owfgis.errors import InfeasibleError, InputError, Problem
@@ -79,7 +80,7 @@ def _through_feeders_mw(
     # A turbine too large for every cable is for the optimiser to explain.
     rating = max(power_mw.max(), *(cable.capacity_mw for cable in catalogue))
     if np.ptp(power_mw) == 0:
-        rating = (rating + 1e-6) // power_mw[0] * power_mw[0]
+        rating = (rating + TOLERANCE_MW) // power_mw[0] * power_mw[0]
     if settings.array.topology == "ring":
         feeders = feeders // 2 * (2 if settings.array.ring_sizing == "normal" else 1)
     return feeders * rating

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from owfgis.array.tariff import TOLERANCE_MW
 from owfgis.arrays import Floats, Ints
 from owfgis.progress import Deadline
 from owfgis.solver.client import Solver
@@ -13,7 +14,6 @@ STARTS = 8
 MOST_STEPS = 300
 SETTLED_M = 0.01
 REALLOCATION_S = 10.0
-POWER_TOLERANCE_MW = 1e-6
 
 
 def memberships(points: Floats, centres: Floats) -> Floats:
@@ -44,7 +44,7 @@ def reallocate(membership: Floats, power_mw: Floats, capacity_mw: Floats) -> Int
 
     None if no allocation was found.
     """
-    room = capacity_mw + POWER_TOLERANCE_MW
+    room = capacity_mw + TOLERANCE_MW
     nearest = membership.argmax(axis=1)
     if (np.bincount(nearest, power_mw, len(room)) <= room).all():
         return nearest
@@ -61,7 +61,7 @@ def reallocate(membership: Floats, power_mw: Floats, capacity_mw: Floats) -> Int
 
 def _fillable(power_mw: Floats, room: Floats) -> Floats:
     """Whole turbines, if all are alike: the linear relaxation is then integral."""
-    room = np.minimum(room, power_mw.sum() + POWER_TOLERANCE_MW)
+    room = np.minimum(room, power_mw.sum() + TOLERANCE_MW)
     return room // power_mw[0] * power_mw[0] if np.ptp(power_mw) == 0 else room
 
 

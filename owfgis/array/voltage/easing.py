@@ -44,8 +44,7 @@ def eased(
 
 def unavoidable_mw(power_mw: Floats, cable_mw: float, rules: Rules) -> float:
     """Power that no array can deliver through the feeders and substations allowed."""
-    groups = np.minimum(rules.max_feeders, 2 * len(power_mw)) // rules.feeders_per_group
-    paths = rules.group_capacity(1) * groups
+    paths = rules.group_capacity(1) * rules.groups_allowed(len(power_mw))
     most = min(
         np.minimum(paths * cable_mw, rules.capacity_mw).sum(), np.minimum(power_mw, cable_mw).sum()
     )

@@ -121,7 +121,7 @@ def _options(
         fits = tariff.capacities_mw[:, None] + TOLERANCE_MW >= load
         fits = fits & ((locked < 0) | (locked == rows)) & (load >= power[source] - TOLERANCE_MW)
         fits &= feeder | (
-            load + power[target.clip(max=len(power) - 1)] <= tariff.capacity_mw + 1e-6
+            load + power[target.clip(max=len(power) - 1)] <= tariff.capacity_mw + TOLERANCE_MW
         )
         if problem.rules.balanced:
             fits &= ~feeder | (fewest <= round(load / power[0]) <= most)

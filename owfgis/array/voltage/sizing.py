@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from owfgis.array.problem import ArrayProblem, Layout
-from owfgis.array.schedule import Schedule, objective, schedule, subtree_sums
+from owfgis.array.schedule import Schedule, link_costs, objective, schedule, subtree_sums
 from owfgis.array.tariff import TOLERANCE_MW
 from owfgis.array.voltage.model import Limits, Options, VoltageModel
 from owfgis.arrays import Floats, Ints
@@ -62,9 +62,7 @@ def hold(problem: ArrayProblem, limits: Limits, layout: Layout, solver: Solver) 
         sizes[own[turbines]] = picked.cable
     curtailed, load = np.minimum(curtailed, problem.power_mw), np.zeros(len(sizes))
     load[own] = subtree_sums(cables.target[own], problem.power_mw - curtailed)
-    lay, tariff = problem.links.lay.take(cables.link), problem.tariff
-    money = tariff.cable_costs(lay, load)[sizes, np.arange(len(sizes))]
-    cost = tariff.charge(money, lay, load, problem.feeder[cables.link])
+    cost = link_costs(problem, cables.link, load, sizes)
     cables = cables._replace(load_mw=load, cable=sizes, cost=cost)
     return Held(layout, cables, curtailed, objective(problem, cables))
 
