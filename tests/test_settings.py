@@ -38,3 +38,12 @@ def test_a_separation_that_cannot_converge_is_refused():
 def test_a_value_of_the_wrong_kind_is_explained_in_plain_words(key, value, words):
     with pytest.raises(InputError, match=f"{key} cannot be {value!r}. It should be {words}"):
         Settings().changed({key: value})
+
+
+def test_keywords_may_be_in_any_case_but_names_keep_theirs_and_true_is_no_number():
+    changes = {"export.mode": "HVDC", "reliability.level": "Full ", "export.landfall": "Ring"}
+    settings = Settings().changed(changes, topology="Ring")
+    assert (settings.array.topology, settings.reliability.level) == ("ring", "full")
+    assert (settings.export.mode, settings.export.landfall) == ("hvdc", "Ring")
+    with pytest.raises(InputError, match=r"(?s)max_feeders cannot be True.*shape cannot be True"):
+        Settings().changed({"array.max_feeders": True, "wind.weibull_shape": True})

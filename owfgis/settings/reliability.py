@@ -26,8 +26,10 @@ class ReliabilitySettings(Section):
     @field_validator("level", mode="before")
     @classmethod
     def _whole_or_full(cls, level: Any) -> Any:
-        if level != "full" and (isinstance(level, bool) or not str(level).isdecimal()):
+        if str(level).strip().lower() == "full":
+            return "full"
+        if not str(level).isdecimal():
             raise ValueError('It should be a whole number from 1 up, or "full"')
-        if level != "full" and int(level) < 1:
+        if int(level) < 1:
             raise ValueError("The lowest level is 1, at which only cables at a substation fail")
         return level
