@@ -65,3 +65,22 @@ def did_you_mean(word: str, known: Iterable[str]) -> str:
     if nearest := get_close_matches(word, names, n=1):
         return f"Did you mean {nearest[0]}?"
     return f"Use one of: {', '.join(names[:25])}{', ...' if len(names) > 25 else ''}."
+
+
+def some(names: Iterable[object], limit: int = 5) -> str:
+    """The first few names, and a count of the rest.
+
+    >>> some("ABCD", limit=2)
+    'A, B and 2 more'
+    """
+    texts = [str(name) for name in names]
+    rest = f" and {len(texts) - limit:,} more" if len(texts) > limit else ""
+    return ", ".join(texts[:limit]) + rest
+
+
+def first_of(problems: list[Problem], limit: int = 20) -> list[Problem]:
+    """Enough problems of one kind to see the pattern, and a count of the rest."""
+    if len(problems) <= limit:
+        return problems
+    rest = f"There are {len(problems) - limit:,} more problems of this kind."
+    return [*problems[:limit], Problem(rest, "", problems[0].file, problems[0].layer)]

@@ -20,5 +20,9 @@ class Cable:
     cross_section_mm2: float | None = None
     laying_share: float = DEFAULT_LAYING_SHARE  # the part of the cost that the seabed scales
 
+    def size(self) -> tuple[float, float]:
+        """The order of a catalogue: by capacity, then by price."""
+        return self.capacity_mw, self.cost_per_m
+
 
 Catalogue = tuple[Cable, ...]

@@ -2,10 +2,8 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Sequence
 from pathlib import Path
-
-import numpy as np
 
 from owfgis.arrays import Floats
 from owfgis.equipment.cables import Cable, Catalogue
@@ -17,7 +15,8 @@ from owfgis.equipment.catalogue_columns import (
     PLAUSIBLE,
     SHARE,
 )
-from owfgis.equipment.tables import Table, read_table
+from owfgis.equipment.tables import Note, Table, read_table
+from owfgis.equipment.windio import is_windio
 from owfgis.errors import InputError, Problem
 from owfgis.settings.array import ArraySettings
 
@@ -27,7 +26,7 @@ MAX_CABLE_TYPES = 500
 _FREQUENCY_HZ = 50.0
 _MAY_BE_ZERO = ("resistance_ohm_per_km", "reactance_ohm_per_km", "capacitance_nf_per_km")
 
-Note = Callable[[str], None]
+Figures = dict[str, float]  # the fields of a Cable that one row fills
 
 
 def array_catalogue(settings: ArraySettings, *, note: Note | None = None) -> Catalogue:
@@ -58,40 +57,58 @@ def read_catalogue(
 
     ``voltage_kv`` serves rows that have none, and ``note`` hears of each guess.
     """
-    table = _table(Path(path), voltage_kv)
+    table = catalogue_table(Path(path), voltage_kv, "array")
+    rows = cable_figures(table, voltage_kv).items()
+    table.tell(note)
+    cables = (Cable(name=name, **rated(figures)) for name, figures in rows)
+    return tuple(sorted(cables, key=Cable.size))
+
+
+def catalogue_table(path: Path, voltage_kv: float | None, kind: str) -> Table:
+    """The cells of a catalogue. A workbook may have a sheet for each ``kind``: array and export."""
+    if is_windio(path):
+        from owfgis.equipment.windio.cables import windio_cable_table
+
+        return windio_cable_table(path, voltage_kv, read_catalogue(BUILT_IN))
+    return read_table(
+        path, (NAME, *NUMERIC), prefer=(f"{kind}_cables", kind, "cables", "catalogue")
+    )
+
+
+def cable_figures(
+    table: Table, voltage_kv: float | None, also_used: Sequence[str] = ()
+) -> dict[str, Figures]:
+    """Each row's checked figures by its name. The caller reads the columns ``also_used``."""
     if len(table) > MAX_CABLE_TYPES:
         message = f"There are {len(table):,} cable types; the limit is {MAX_CABLE_TYPES}."
         raise InputError(table.problem(message, "Keep the ones that can be bought."))
-    columns, problems = _read_columns(table)
-    cables = []
-    for place, (row, name) in enumerate(zip(table.frame.index, _names(table), strict=True)):
-        values = {key: float(c[place]) for key, c in columns.items() if not np.isnan(c[place])}
+    columns, problems = _read_columns(table, also_used)
+    has_columns, names, cables = not problems, _names(table), {}
+    for name, (row, figures) in zip(names, table.filled(columns), strict=True):
         if voltage_kv is not None:
-            values.setdefault("voltage_kv", voltage_kv)
-        faults = _range_faults(values) + ([] if problems else _missing_faults(values))
-        cables.append((name, values, [table.problem(*fault, row) for fault in faults]))
-    problems += [fault for *_, faults in cables for fault in faults]
-    for name, count in Counter(name for name, *_ in cables).items():
+            figures.setdefault("voltage_kv", voltage_kv)
+        faults = _range_faults(figures) + (_missing_faults(figures) if has_columns else [])
+        problems += [table.problem(*fault, row) for fault in faults]
+        cables[name] = figures
+    for name, count in Counter(names).items():
         if count > 1:
             problems.append(table.problem(f"{count} cables are named {name!r}.", "Rename one."))
     if problems:
         raise InputError(*problems)
-    if note is not None:
-        for text in table.notes:
-            note(text)
-    found = (_cable(name, values) for name, values, _ in cables)
-    return tuple(sorted(found, key=lambda cable: (cable.capacity_mw, cable.cost_per_m)))
+    return cables
 
 
-def _table(path: Path, voltage_kv: float | None) -> Table:
-    if path.suffix.lower() in (".yaml", ".yml"):
-        from owfgis.equipment.windio.cables import windio_cable_table
+def rated(figures: Figures, *, direct_current: bool = False) -> Figures:
+    """The figures with a capacity, which if none is given is that of three phases or two poles."""
+    if "capacity_mw" in figures:
+        return figures
+    factor = 2 if direct_current else math.sqrt(3)
+    return figures | {"capacity_mw": factor * figures["voltage_kv"] * figures["ampacity_a"] / 1000}
 
-        return windio_cable_table(path, voltage_kv, read_catalogue(BUILT_IN))
-    return read_table(path, (NAME, *NUMERIC), prefer=("cables", "catalogue", "array_cables"))
 
-
-def _read_columns(table: Table) -> tuple[dict[str, Floats], list[Problem]]:
+def _read_columns(
+    table: Table, also_used: Sequence[str]
+) -> tuple[dict[str, Floats], list[Problem]]:
     columns: dict[str, Floats] = {}
     problems: list[Problem] = []
     for column in NUMERIC:
@@ -105,7 +122,7 @@ def _read_columns(table: Table) -> tuple[dict[str, Floats], list[Problem]]:
         message = f"There is no column ampacity_a or capacity_mw; there are {table.listing()}."
         problems.append(table.problem(message, "Add one of them."))
     known = {name for column in (NAME, *NUMERIC) for name in column.matches(table.columns)[:1]}
-    if unused := [repr(name) for name in table.columns if name not in known]:
+    if unused := [repr(name) for name in table.columns if name not in {*known, *also_used}]:
         table.note(f"these columns are not used: {', '.join(unused)}.")
     inductance = columns.pop(INDUCTANCE.name, None)
     if inductance is not None and "reactance_ohm_per_km" not in columns:
@@ -122,7 +139,7 @@ def _names(table: Table) -> list[str]:
     return [name or f"cable {number}" for number, name in enumerate(names, start=1)]
 
 
-def _range_faults(values: dict[str, float]) -> list[tuple[str, str]]:
+def _range_faults(values: Figures) -> list[tuple[str, str]]:
     faults = []
     for key, value in values.items():
         low, high = PLAUSIBLE.get(key, (0.0, math.inf))
@@ -136,14 +153,8 @@ def _range_faults(values: dict[str, float]) -> list[tuple[str, str]]:
     return faults
 
 
-def _missing_faults(values: dict[str, float]) -> list[tuple[str, str]]:
+def _missing_faults(values: Figures) -> list[tuple[str, str]]:
     faults = [] if COST.name in values else [("cost_per_m is empty.", "Fill it in.")]
     if "capacity_mw" not in values and not {"voltage_kv", "ampacity_a"} <= set(values):
         faults.append(("There is no rating.", "Give capacity_mw, or voltage_kv and ampacity_a."))
     return faults
-
-
-def _cable(name: str, values: dict[str, float]) -> Cable:
-    if "capacity_mw" not in values:
-        values["capacity_mw"] = math.sqrt(3) * values["voltage_kv"] * values["ampacity_a"] / 1000
-    return Cable(name=name, **values)

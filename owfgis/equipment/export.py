@@ -1,13 +1,11 @@
 """Export cables: the built-in catalogue, or the user's own."""
 
-import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 from owfgis.equipment.cables import Cable
-from owfgis.equipment.catalogue import Note, read_catalogue
-from owfgis.equipment.catalogue_columns import NAME, NUMERIC
-from owfgis.equipment.tables import Column, read_table
+from owfgis.equipment.catalogue import cable_figures, catalogue_table, rated
+from owfgis.equipment.tables import Column, Note, Table
 from owfgis.errors import InputError, Problem, did_you_mean
 from owfgis.settings.export import ExportSettings, Mode
 
@@ -48,40 +46,32 @@ def export_cables(export: ExportSettings, *, note: Note | None = None) -> tuple[
 
 
 def _read(path: Path, voltage_kv: float | None, note: Note | None) -> list[ExportCable]:
-    notes: list[str] = []
-    cables = read_catalogue(path, voltage_kv=voltage_kv, note=notes.append)
-    table = read_table(path, (NAME, *NUMERIC), prefer=("cables", "catalogue"))
-    modes: dict[str, Mode] = {}
-    problems = [
-        table.problem(f"The export cable {cable.name!r} has no voltage_kv.", "Fill it in.")
-        for cable in cables
-        if cable.voltage_kv is None
-    ]
-    if heading := table.find(MODE):
-        notes = [text for text in notes if not text.endswith(f"not used: {heading!r}.")]
-        rows = zip(
-            table.frame.index, table.text(table.require(NAME)), table.text(heading), strict=True
-        )
-        for row, name, mode in rows:
-            if name and mode.lower() in _MODES:
-                modes[name] = _MODES[mode.lower()]
-            else:
-                fix = "Give it a name, and write hvac or hvdc."
-                problems.append(table.problem(f"The mode of {name!r} is {mode!r}.", fix, row))
-    else:
-        notes.append(f"{table.label}: there is no column mode, so every cable is HVAC.")
+    table = catalogue_table(path, voltage_kv, "export")
+    heading = _mode_heading(table)
+    rows = cable_figures(table, voltage_kv, [heading] if heading else []).items()
+    modes = table.text(heading) if heading else ["hvac"] * len(table)
+    cables, problems = [], []
+    for row, (name, figures), typed in zip(table.frame.index, rows, modes, strict=True):
+        if "voltage_kv" not in figures:
+            problems.append(table.problem(f"{name!r} has no voltage_kv.", "Fill it in.", row))
+        if mode := _MODES.get(typed.lower()):
+            figures = rated(figures, direct_current=mode == "hvdc")
+            cables.append(ExportCable(name=name, mode=mode, **figures))
+        else:
+            message = f"The mode of {name!r} is {typed!r}."
+            problems.append(table.problem(message, "Write hvac or hvdc.", row))
     if problems:
         raise InputError(*problems)
-    if note:
-        for text in notes:
-            note(text)
-    return [_with_mode(cable, modes.get(cable.name, "hvac")) for cable in cables]
+    table.tell(note)
+    return sorted(cables, key=Cable.size)
 
 
-def _with_mode(cable: Cable, mode: Mode) -> ExportCable:
-    """A capacity that was derived for three phases is derived again for two poles."""
-    fields = asdict(cable)
-    pole_mw = (cable.voltage_kv or 0) * (cable.ampacity_a or 0) / 1000
-    if mode == "hvdc" and math.isclose(cable.capacity_mw, math.sqrt(3) * pole_mw):
-        fields["capacity_mw"] = 2 * pole_mw
-    return ExportCable(mode=mode, **fields)
+def _mode_heading(table: Table) -> str | None:
+    if heading := table.find(MODE):
+        return heading
+    for heading in table.columns:
+        if all(text.lower() in _MODES for text in table.text(heading)):
+            table.note(f"column {heading!r} is read as mode.")
+            return heading
+    table.note("there is no column mode, so every cable is HVAC.")
+    return None

@@ -4,11 +4,8 @@ import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from owfgis.arrays import Floats
-from owfgis.equipment.catalogue import Note
-from owfgis.equipment.tables import Column, Table, read_table
+from owfgis.equipment.tables import Column, Note, Table, read_table
 from owfgis.errors import InputError, Problem, did_you_mean
 from owfgis.settings.export import ExportSettings
 
@@ -56,9 +53,7 @@ def export_plant(export: ExportSettings, *, note: Note | None = None) -> dict[st
     if export.plant is not None:
         table = read_table(export.plant, (_NAME, *_FIGURES), prefer=("plant",))
         plant = _overlaid(plant, table)
-        if note:
-            for text in table.notes:
-                note(text)
+        table.tell(note)
     return plant
 
 
@@ -74,8 +69,8 @@ def _overlaid(plant: dict[str, Plant], table: Table) -> dict[str, Plant]:
             table.note(f"column {heading!r} is not used. {did_you_mean(heading, Plant._fields)}")
     columns = {column.name: table.numbers(heading, column) for heading, column in headings.items()}
     plant, problems = dict(plant), []
-    for place, (row, name) in enumerate(zip(table.frame.index, names, strict=True)):
-        cells = {key: float(c[place]) for key, c in columns.items() if not np.isnan(c[place])}
+    for place, (row, cells) in enumerate(table.filled(columns)):
+        name = names[place]
         problems += _faults(table, row, cells)
         if name not in plant:
             problems.append(

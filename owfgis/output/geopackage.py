@@ -114,6 +114,7 @@ def _summary_table(summary: Mapping[str, Any]) -> pd.DataFrame:
 
 def _run_table(design: Design) -> pd.DataFrame:
     cautions, notes = remarks(design)
+    seabed = design.site.bathymetry
     record = {
         "format_version": FORMAT_VERSION,
         "program_version": VERSION,
@@ -125,7 +126,9 @@ def _run_table(design: Design) -> pd.DataFrame:
         "interrupted": design.interrupted,
         "settings": json.loads(design.settings.model_dump_json()),
         "input_hashes": design.site.sources,
-        "bathymetry": str(design.site.bathymetry.path) if design.site.bathymetry else "",
+        "bathymetry": str(seabed.path) if seabed else "",
+        "bathymetry_layer": (seabed.layer or "") if seabed else "",
+        "bathymetry_crs": seabed.grid_crs.to_wkt() if seabed else "",
         "notes": notes,
         "warnings": cautions,
         "summary": design.summary,

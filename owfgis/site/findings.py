@@ -1,7 +1,7 @@
 """What reading a site brings to light: problems, guesses, warnings and the files used."""
 
 import hashlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -49,14 +49,3 @@ def _digest(path: Path) -> str:
         return f"not hashed: {size} bytes"
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
-
-
-def some(names: Iterable[object], limit: int = 5) -> str:
-    """The first few names, and a count of the rest.
-
-    >>> some("ABCD", limit=2)
-    'A, B and 2 more'
-    """
-    texts = [str(name) for name in names]
-    rest = f" and {len(texts) - limit:,} more" if len(texts) > limit else ""
-    return ", ".join(texts[:limit]) + rest

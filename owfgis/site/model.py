@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import shapely
 from geopandas import GeoDataFrame, GeoSeries
@@ -21,11 +21,10 @@ from owfgis.site.layers.clean import clean_pieces, conform, merge_pieces, site_c
 from owfgis.site.layers.consistency import check_consistency, with_boundary_eased
 from owfgis.site.layers.geometry import buffered_union
 from owfgis.site.layers.raw import RawLayer
+from owfgis.site.rasters.bathymetry import Bathymetry, load_bathymetry
+from owfgis.site.rasters.depth_files import open_grid
+from owfgis.site.rasters.depth_grid import DepthGrid
 from owfgis.site.schema import KINDS
-
-if TYPE_CHECKING:
-    from owfgis.site.rasters.bathymetry import Bathymetry
-    from owfgis.site.rasters.depth_grid import Grid
 
 
 @dataclass
@@ -34,7 +33,7 @@ class Inputs:
 
     name: str = "site"
     layers: dict[str, list[RawLayer]] = field(default_factory=dict)
-    bathymetry: Grid | None = None
+    bathymetry: DepthGrid | None = None
     crs: CRS | None = None
     settings: Settings = field(default_factory=Settings)
     findings: Findings = field(default_factory=Findings)
@@ -96,16 +95,13 @@ class Site:
                 with inputs.findings.collecting():
                     inputs.layers[key] = [RawLayer.from_frame(_as_frame(frame, key), layer=key)]
         if bathymetry is not None:
-            from owfgis.site.rasters.depth_files import open_grid
-
             with inputs.findings.collecting():
                 inputs.bathymetry = open_grid(Path(bathymetry))
                 inputs.findings.record(Path(bathymetry))
         _fill(self, inputs)
 
     def __repr__(self) -> str:
-        layers = {name: getattr(self, name) for name in KINDS}
-        counts = [f"{len(layer)} {name}" for name, layer in layers.items() if layer is not None]
+        counts = [f"{len(layer)} {name}" for name, layer in layers_of(self).items()]
         return f"<Site {self.name!r} in {self.crs.name}: {', '.join(counts)}>"
 
     @cached_property
@@ -137,6 +133,11 @@ def assemble(inputs: Inputs) -> Site:
     site = Site.__new__(Site)
     _fill(site, inputs)
     return site
+
+
+def layers_of(site: Site) -> dict[str, GeoDataFrame]:
+    """The layers that a site has, by name."""
+    return {name: layer for name in KINDS if (layer := getattr(site, name)) is not None}
 
 
 def required_layer(site: Site, name: str) -> GeoDataFrame:
@@ -179,8 +180,6 @@ def _fill(site: Site, inputs: Inputs) -> None:
     check_consistency(layers, findings)
     site.bathymetry = None
     if inputs.bathymetry is not None:
-        from owfgis.site.rasters.bathymetry import load_bathymetry
-
         with findings.collecting():
             fallback = inputs.crs or (pieces[0].crs if pieces else None)
             site.bathymetry = load_bathymetry(

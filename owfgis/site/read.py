@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from owfgis.equipment.tables.text import check_file
+from owfgis.equipment.windio import is_windio
 from owfgis.site.crs import parse_crs
-from owfgis.site.layers.from_gis import read_raw
+from owfgis.site.layers.read import read_layer
 from owfgis.site.model import Inputs, Site, assemble
 from owfgis.site.project import Entry, Project, paths_in, read_project, with_paths_from
 from owfgis.site.rasters.depth_files import open_grid
@@ -56,7 +57,7 @@ def read_inputs(
     for name, entries in project.layers.items():
         for entry in entries:
             with findings.collecting():
-                raw = read_raw(entry["path"], entry, KINDS[name], inputs.crs)
+                raw = read_layer(entry["path"], entry, KINDS[name], inputs.crs)
                 inputs.layers.setdefault(name, []).append(raw)
                 findings.record(entry["path"])
     if project.bathymetry is not None:
@@ -71,7 +72,7 @@ def read_inputs(
 
 def _read_base(path: Path, project: Project, inputs: Inputs) -> None:
     replaced = [*project.layers, *(["bathymetry"] if project.bathymetry else [])]
-    if path.suffix.lower() in (".yaml", ".yml"):
+    if is_windio(path):
         from owfgis.site.windio import read_windio
 
         read_windio(path, inputs, replaced)

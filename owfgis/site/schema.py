@@ -42,6 +42,17 @@ BUFFER = Column(
     {"m": 1.0, "km": 1e3, "ft": 0.3048, "nm": 1852.0},
 )
 FACTOR = Column("factor", _names("cost_factor cost_facto multiplier weight"), small=True)
+_METRES = dict.fromkeys(("m", "metres", "meters", "utm", "coord", "coordinate"), 1.0) | {"km": 1e3}
+_DEGREES = dict.fromkeys(("deg", "degrees", "dd", "dms", "ddm", "wgs84", "e", "n"), 1.0)
+X = Column("x", ("x", "easting", "eastings", "east", "utm x", "utm e", "point x", "e"), _METRES)
+Y = Column("y", ("y", "northing", "northings", "north", "utm y", "utm n", "point y", "n"), _METRES)
+LONGITUDE = Column("longitude", ("longitude", "lon", "long", "lng"), _DEGREES)
+LATITUDE = Column("latitude", ("latitude", "lat"), _DEGREES)
+DEPTH = Column(
+    "depth",
+    ("depth", "elevation", "z", "bathymetry", "water_depth", "height", "altitude", "topo", "band1"),
+    {"m": 1.0},
+)
 
 
 @dataclass(frozen=True)

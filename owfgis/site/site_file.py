@@ -6,25 +6,20 @@ from contextlib import closing
 from pathlib import Path
 
 from owfgis.equipment.tables.cells import read_sheets
-from owfgis.errors import InputError, Problem
-from owfgis.site.findings import some
-from owfgis.site.layers.from_gis import (
-    TABLE_SUFFIXES,
-    StoredLayer,
-    list_layers,
-    read_raw,
-    read_stored,
-)
+from owfgis.errors import InputError, Problem, some
+from owfgis.site.layers.from_gis import StoredLayer, list_layers, read_stored
+from owfgis.site.layers.from_tables import is_table
+from owfgis.site.layers.read import read_layer
 from owfgis.site.model import Inputs
-from owfgis.site.rasters.depth_files import DEPTH, open_grid
-from owfgis.site.schema import KINDS, LayerKind
+from owfgis.site.rasters.depth_files import open_grid
+from owfgis.site.schema import DEPTH, KINDS, LayerKind
 
 _MAY_BE_SEVERAL = ("exclusions", "existing_cables", "cost_zones")
 
 
 def read_site_file(path: Path, inputs: Inputs, replaced: Collection[str] = ()) -> None:
     """Add the layers of a file to ``inputs``, but for those that a project file replaces."""
-    if path.suffix.lower() in TABLE_SUFFIXES:
+    if is_table(path):
         _read_tables(path, inputs, replaced)
     else:
         _read_vectors(path, inputs, replaced)
@@ -56,7 +51,7 @@ def _read_tables(path: Path, inputs: Inputs, replaced: Collection[str]) -> None:
         if is_wanted and kind.name not in replaced:
             with inputs.findings.collecting():
                 options = {"layer": named[0]} if len(named) == 1 else {}
-                inputs.layers[kind.name] = [read_raw(path, options, kind, inputs.crs)]
+                inputs.layers[kind.name] = [read_layer(path, options, kind, inputs.crs)]
 
 
 def _read_vectors(path: Path, inputs: Inputs, replaced: Collection[str]) -> None:

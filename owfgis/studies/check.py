@@ -22,9 +22,8 @@ from owfgis.settings import Changes, Settings, spelt_out
 from owfgis.settings.array import Objective, Topology
 from owfgis.site.findings import Findings
 from owfgis.site.layers.consistency import cut_off_parts
-from owfgis.site.model import Site, assemble, required_layer
+from owfgis.site.model import Site, assemble, layers_of, required_layer
 from owfgis.site.read import read_inputs
-from owfgis.site.schema import KINDS
 from owfgis.site.wind import farm_output
 from owfgis.studies.assembly import rated_catalogue
 
@@ -145,7 +144,7 @@ def _conflicts(site: Site, turbines: GeoDataFrame, catalogue: Catalogue) -> Iter
     rules, power_mw = array_rules(sited, sited.settings.array), turbines["power_mw"].to_numpy()
     largest = max(catalogue, key=lambda cable: cable.capacity_mw)
     yield from count_conflicts(power_mw, largest, rules, node_ids(sited))
-    yield from cut_off_parts(_layers(site))
+    yield from cut_off_parts(layers_of(site))
     try:
         Seabed(site, site.settings, kind="array", cable=largest).require_open_structures()
     except InfeasibleError as error:
@@ -162,13 +161,9 @@ def _with_stand_ins(site: Site, turbines: GeoDataFrame) -> Site:
     return site.replace(substations=stations, settings=site.settings.changed({"array": changes}))
 
 
-def _layers(site: Site) -> dict[str, GeoDataFrame]:
-    return {name: layer for name in KINDS if (layer := getattr(site, name)) is not None}
-
-
 def _describe(site: Site) -> dict[str, Any]:
     figures: dict[str, Any] = {"name": site.name, "crs": site.crs.name}
-    figures |= {name: len(layer) for name, layer in _layers(site).items()}
+    figures |= {name: len(layer) for name, layer in layers_of(site).items()}
     if site.turbines is not None:
         figures["power_mw"] = float(site.turbines["power_mw"].sum())
     if site.turbines is not None and site.bathymetry is not None:

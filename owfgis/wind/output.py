@@ -63,10 +63,6 @@ class Output:
             self.shares, self.probabilities, levels=levels, availability=self.availability
         )
 
-    def capped(self, cap: float) -> Output:
-        """The output of a farm that is held to a share of its rated power."""
-        return Output(np.minimum(self.shares, cap), self.probabilities, self.availability)
-
     def excess(self, cap: ArrayLike) -> Floats:
         """The mean output above each cap, all as shares of rated power.
 

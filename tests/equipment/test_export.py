@@ -1,7 +1,9 @@
 import math
 
+import pandas as pd
 import pytest
 
+from owfgis.equipment.catalogue import read_catalogue
 from owfgis.equipment.export import export_cables
 from owfgis.equipment.plant import export_plant
 from owfgis.errors import InputError
@@ -27,6 +29,17 @@ def test_a_users_catalogue_rates_each_mode_by_its_own_formula(saved):
     assert (ac.capacity_mw, dc.capacity_mw) == pytest.approx((math.sqrt(3) * 247.5, 2100))
     assert any("charging current is left out for the export cables A." in note for note in notes)
     assert not any("not used" in note for note in notes)
+
+
+def test_a_workbook_has_a_sheet_for_each_kind_and_the_mode_under_any_heading(tmp_path):
+    row = {"name": ["C"], "kv": 320, "ampacity_a": 1000, "cost": 900, "mass": 40}
+    with pd.ExcelWriter(path := tmp_path / "cables.xlsx") as book:
+        pd.DataFrame(row | {"kv": 66}).to_excel(book, sheet_name="Array cables", index=False)
+        pd.DataFrame(row | {"kind": "DC"}).to_excel(book, sheet_name="Export cables", index=False)
+    notes = []
+    (cable,) = export_cables(ExportSettings(cables=path), note=notes.append)
+    assert (cable.mode, cable.capacity_mw, read_catalogue(path)[0].voltage_kv) == ("hvdc", 640, 66)
+    assert any(note.endswith("not used: 'mass'.") for note in notes)
 
 
 def test_faults_of_a_catalogue_come_together(saved):

@@ -25,6 +25,7 @@ energy_resource:
     sector_probability: {data: [0.25, 0.75], dims: [wind_direction]}
     weibull_a: {data: [9, 11], dims: [wind_direction]}
     weibull_k: {data: 2.0, dims: []}
+    height: 10
     shear: {alpha: 0.125, h_ref: 10}
 """
 OLD = f"""
@@ -65,7 +66,7 @@ def test_both_forms_give_layers_depths_and_wind(tmp_path, farm, crs):
     at_hub = [[0.25, 9 * 2**0.5, 2], [0.75, 11 * 2**0.5, 2]]
     assert np.array(site.settings.wind.sectors) == pytest.approx(np.array(at_hub))
     assert site.settings.wind.power_curve == ((4, 0), (12, 8e6), (25, 8e6))
-    assert len(site.sources) == 4
+    assert len(site.sources) == 4 and any("from 10 m to 160 m" in note for note in site.notes)
 
 
 def test_old_cables_count_turbines_and_borrow_their_prices(tmp_path):

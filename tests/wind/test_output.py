@@ -23,4 +23,3 @@ def test_capped_moments_equal_the_sums_over_unsorted_levels(shares, cap):
     kept = np.minimum(shares, cap)
     assert output.excess(cap) == pytest.approx(np.mean(shares - kept), abs=1e-12)
     assert output.capped_mean_square(cap) == pytest.approx(np.mean(kept**2), abs=1e-12)
-    assert output.capped(cap).mean == pytest.approx(kept.mean())

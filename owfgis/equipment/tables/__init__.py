@@ -6,10 +6,10 @@ from pathlib import Path
 from owfgis.equipment.tables.cells import Sheet, read_sheets
 from owfgis.equipment.tables.header import header_score, to_table
 from owfgis.equipment.tables.names import Column, plain
-from owfgis.equipment.tables.table import Table
+from owfgis.equipment.tables.table import Note, Table
 from owfgis.errors import InputError, Problem, did_you_mean
 
-__all__ = ["Column", "Table", "read_table"]
+__all__ = ["Column", "Note", "Table", "read_table"]
 
 
 def read_table(

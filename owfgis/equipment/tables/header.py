@@ -11,8 +11,8 @@ import pandas as pd
 from owfgis.equipment.tables.cells import Sheet
 from owfgis.equipment.tables.names import Column, plain
 from owfgis.equipment.tables.numbers import is_blank, is_number
-from owfgis.equipment.tables.table import Table, as_text, first_of
-from owfgis.errors import InputError
+from owfgis.equipment.tables.table import Table, as_text
+from owfgis.errors import InputError, first_of
 
 MAX_TITLE_ROWS = 100
 _UNIT = re.compile(

@@ -1,6 +1,6 @@
 """A table of cells, and the columns of numbers and text that readers take from it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -17,9 +17,9 @@ from owfgis.equipment.tables.numbers import (
     is_blank,
     parse_number,
 )
-from owfgis.errors import InputError, Problem
+from owfgis.errors import InputError, Problem, did_you_mean, first_of, some
 
-MAX_LISTED = 20
+Note = Callable[[str], None]  # hears what was guessed or skipped
 
 
 @dataclass(eq=False)
@@ -81,14 +81,26 @@ class Table:
             raise InputError(self.problem(message, f"Add it, or rename one to {column.name}."))
         return heading
 
+    def named(self, name: str) -> str:
+        """The heading that a setting or the project file names, in any spelling."""
+        if found := Column(name).matches(self.columns):
+            return found[0]
+        message = f"There is no column {name!r}."
+        raise InputError(self.problem(message, did_you_mean(name, self.columns)))
+
     def listing(self) -> str:
         """The headings, for a message."""
-        names = [repr(name[:40]) for name in self.columns]
-        return ", ".join(names[:MAX_LISTED]) + (", ..." * (len(names) > MAX_LISTED)) or "none"
+        return some((repr(name[:40]) for name in self.columns), 20) or "none"
 
     def note(self, text: str) -> None:
         if (note := f"{self.label}: {text}") not in self.notes:
             self.notes.append(note)
+
+    def tell(self, note: Note | None) -> None:
+        """Hand on the notes."""
+        if note is not None:
+            for text in self.notes:
+                note(text)
 
     def text(self, heading: str) -> list[str]:
         """A column as text; empty where a cell is. Whole numbers have no ".0"."""
@@ -120,6 +132,11 @@ class Table:
             raise InputError(*first_of(problems))
         return values
 
+    def filled(self, columns: Mapping[str, Floats]) -> Iterator[tuple[Any, dict[str, float]]]:
+        """Each row's index, and those of its numbers in these columns that are not blank."""
+        for place, row in enumerate(self.frame.index):
+            yield row, {k: float(c[place]) for k, c in columns.items() if not np.isnan(c[place])}
+
     def _mark_for(self, cell: Any, column: Column) -> str | None:
         if not isinstance(cell, str) or ("." not in cell and "," not in cell):
             return "."
@@ -142,11 +159,3 @@ def as_text(cell: Any) -> str:
     return (
         str(int(cell)) if isinstance(cell, float | np.floating) and cell.is_integer() else str(cell)
     )
-
-
-def first_of(problems: list[Problem], limit: int = MAX_LISTED) -> list[Problem]:
-    """Enough problems of one kind to see the pattern, and a count of the rest."""
-    if len(problems) <= limit:
-        return problems
-    rest = f"There are {len(problems) - limit:,} more problems of this kind."
-    return [*problems[:limit], Problem(rest, "", problems[0].file, problems[0].layer)]

@@ -37,6 +37,7 @@ def windio_cable_table(path: Path, voltage_kv: float | None, built_in: Catalogue
     columns = {"cross_section_mm2": sections, **_ratings(cables, len(sections), farm, table)}
     if cost := cables.get("cost"):
         columns["cost_per_m"] = cost.numbers(len(sections))
+        table.note("the cables' cost is not converted, though windIO defines it as USD a metre.")
     if np.isfinite(sections).all():
         voltage_kv = voltage_kv or _voltage(columns, built_in, table)
         columns = {**_borrowed(sections, voltage_kv, columns, built_in, table), **columns}

@@ -11,9 +11,9 @@ import yaml
 
 from owfgis.arrays import Floats
 from owfgis.equipment.tables.text import check_file, locate, read_text
+from owfgis.equipment.windio import is_windio
 from owfgis.errors import InputError, Problem
 
-SUFFIXES = (".yaml", ".yml")
 MAX_YAML_MB = 50
 MAX_INCLUDE_DEPTH = 10
 MAX_VALUES = 20_000_000  # with every alias written out
@@ -105,7 +105,7 @@ def _load(path: Path, parents: tuple[Path, ...], loaded: dict[Path, Any], notes:
         raise InputError(Problem(message, "Merge some of the files.", str(path)))
     if key in loaded:
         return loaded[key]
-    if path.suffix.lower() not in SUFFIXES:
+    if not is_windio(path):
         return loaded.setdefault(key, path)
 
     def include(_: Any, node: Any) -> Any:

@@ -8,7 +8,7 @@ import numpy as np
 
 from owfgis.arrays import Floats
 from owfgis.economics import Lay, annuity, energy_value
-from owfgis.equipment.catalogue import Note
+from owfgis.equipment.tables import Note
 from owfgis.export.link import NO_OPTIONS, LinkModel, LinkOptions
 from owfgis.settings import Settings
 from owfgis.wind.output import Output

@@ -13,14 +13,16 @@ from geopandas import GeoDataFrame
 
 from owfgis.design import Design
 from owfgis.equipment.cables import Catalogue
-from owfgis.errors import InputError, Problem
+from owfgis.equipment.tables.table import as_text
+from owfgis.errors import InputError, Problem, some
 from owfgis.progress import Progress
 from owfgis.settings import Settings
 from owfgis.site.crs import settle_crs
 from owfgis.site.designs.snapping import Snapper
 from owfgis.site.designs.stored import read_design
-from owfgis.site.findings import Findings, some
+from owfgis.site.findings import Findings
 from owfgis.site.layers.from_gis import StoredLayer, list_layers, read_stored
+from owfgis.site.layers.from_tables import is_table, read_table_layer
 from owfgis.site.layers.raw import RawLayer
 from owfgis.site.model import Site
 from owfgis.site.schema import KINDS
@@ -123,6 +125,8 @@ def catalogue_rows(sizes: pd.Series, catalogue: Catalogue) -> list[int]:
 
 
 def _read_file(path: Path) -> dict[str, RawLayer]:
+    if is_table(path):
+        return {"array_cables": read_table_layer(path, {}, ("array_cables",), None)}
     stored = {layer.name.casefold(): layer for layer in list_layers(path)}
     wanted = (*CABLE_LAYERS, "substations", "turbines")
     chosen = {name: stored[name] for name in wanted if name in stored}
@@ -160,7 +164,7 @@ def _lines(raw: RawLayer, site: Site, progress: Progress) -> GeoDataFrame:
     headers = {name.strip().casefold(): name for name in frame.columns}
     for key in ("from_id", "to_id", "cable", *FLAGS):
         known = [headers[n] for n in (SIZE_FIELDS if key == "cable" else [key]) if n in headers]
-        columns[key] = [_text(cell) for cell in frame[known[0]]] if known else [""] * len(frame)
+        columns[key] = [as_text(cell) for cell in frame[known[0]]] if known else [""] * len(frame)
         frame = frame.drop(columns=headers.get(key, []))
     problems = [
         raw.table.problem(f"{key} is {cell!r}.", "Write yes or no, or leave it blank.", row)
@@ -174,14 +178,8 @@ def _lines(raw: RawLayer, site: Site, progress: Progress) -> GeoDataFrame:
     return frame.assign(**columns | flags)
 
 
-def _text(cell: object) -> str:
-    if pd.api.types.is_scalar(cell) and pd.isna(cell):
-        return ""
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
-
-
 def _limits(turbines: RawLayer | None) -> dict[str, float]:
     if turbines is None or not {"id", "limit_mw"} <= set(frame := turbines.table.frame):
         return {}
     limits = pd.to_numeric(frame["limit_mw"], errors="coerce").clip(lower=0)
-    return limits.set_axis(frame["id"].map(_text)).dropna().to_dict()
+    return limits.set_axis(frame["id"].map(as_text)).dropna().to_dict()

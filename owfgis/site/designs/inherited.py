@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from owfgis.equipment.cables import Cable, Catalogue
+from owfgis.errors import some
 from owfgis.settings import Settings
-from owfgis.site.findings import some
 
 if TYPE_CHECKING:
     from owfgis.design import Design

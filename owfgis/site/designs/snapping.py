@@ -14,7 +14,7 @@ ON_LINE_M = 1.0  # a line this near a structure passes through it, with or witho
 LOOSE = ""  # the id at an end that reaches no structure
 
 
-class Piece(NamedTuple):
+class Stretch(NamedTuple):
     """A line, the ids at its ends, and the feature that it came from."""
 
     row: int
@@ -22,8 +22,8 @@ class Piece(NamedTuple):
     end: str
     line: LineString
 
-    def turned(self) -> "Piece":
-        return Piece(self.row, self.end, self.start, self.line.reverse())
+    def turned(self) -> "Stretch":
+        return Stretch(self.row, self.end, self.start, self.line.reverse())
 
 
 class Snapper:
@@ -40,18 +40,20 @@ class Snapper:
         self.moved_m: list[float] = []
         self.splits = self.joins = 0
 
-    def cables(self, shapes: Sequence[shapely.Geometry], named: Sequence[set[str]]) -> list[Piece]:
+    def cables(
+        self, shapes: Sequence[shapely.Geometry], named: Sequence[set[str]]
+    ) -> list[Stretch]:
         """A feature that ends at the two ids ``named`` for it is one cable, and is never split."""
-        pieces: list[Piece] = []
+        stretches: list[Stretch] = []
         for row, shape in enumerate(shapes):
             whole = shape if shape.geom_type == "LineString" else shapely.line_merge(shape)
             for part in shapely.get_parts(whole):
-                piece = self._snapped(row, part)
-                known = {piece.start, piece.end} == named[row]
-                pieces += [piece] if known else self._split(piece)
-        return self._joined(pieces)
+                stretch = self._snapped(row, part)
+                known = {stretch.start, stretch.end} == named[row]
+                stretches += [stretch] if known else self._split(stretch)
+        return self._joined(stretches)
 
-    def _snapped(self, row: int, line: LineString) -> Piece:
+    def _snapped(self, row: int, line: LineString) -> Stretch:
         xy, names = shapely.get_coordinates(line), []
         for side in (0, -1):
             gap, node = self._tree.query(xy[side])
@@ -59,10 +61,10 @@ class Snapper:
             if gap <= self._snap_m:
                 xy[side] = self._xy[node]
                 self.moved_m += [gap] * int(gap > ON_LINE_M)
-        return Piece(row, names[0], names[1], shapely.remove_repeated_points(LineString(xy)))
+        return Stretch(row, names[0], names[1], shapely.remove_repeated_points(LineString(xy)))
 
-    def _split(self, piece: Piece) -> list[Piece]:
-        xy = shapely.get_coordinates(piece.line)
+    def _split(self, stretch: Stretch) -> list[Stretch]:
+        xy = shapely.get_coordinates(stretch.line)
         gaps, nodes = self._tree.query(xy)
         met = gaps < self._through_m
         xy[met] = self._xy[nodes[met]]
@@ -70,46 +72,46 @@ class Snapper:
         stops = sorted(
             (line.project(self._points[node]), self._names[node], node)
             for node in self._index.query(line, "dwithin", ON_LINE_M)
-            if self._names[node] not in (piece.start, piece.end)
+            if self._names[node] not in (stretch.start, stretch.end)
         )
         if not stops:
-            return [piece]
+            return [stretch]
         self.splits += 1
-        marks = [(0.0, piece.start, -1), *stops, (line.length, piece.end, -1)]
-        return list(self._between(piece.row, line, marks))
+        marks = [(0.0, stretch.start, -1), *stops, (line.length, stretch.end, -1)]
+        return list(self._between(stretch.row, line, marks))
 
     def _between(
         self, row: int, line: LineString, marks: list[tuple[float, str, int]]
-    ) -> Iterator[Piece]:
+    ) -> Iterator[Stretch]:
         for (low, start, first), (high, end, last) in pairwise(marks):
             if high > low:
                 xy = shapely.get_coordinates(substring(line, low, high))
                 for side, node in ((0, first), (-1, last)):
                     if node >= 0:
                         xy[side] = self._xy[node]
-                yield Piece(row, start, end, shapely.remove_repeated_points(LineString(xy), 1e-3))
+                yield Stretch(row, start, end, shapely.remove_repeated_points(LineString(xy), 1e-3))
 
-    def _joined(self, pieces: list[Piece]) -> list[Piece]:
+    def _joined(self, stretches: list[Stretch]) -> list[Stretch]:
         """Join two lines whose loose ends meet, where no third does."""
-        while meeting := self._meeting(pieces):
+        while meeting := self._meeting(stretches):
             (first, turn_first), (second, turn_second) = meeting
-            head = pieces[first].turned() if turn_first else pieces[first]
-            tail = pieces[second] if turn_second else pieces[second].turned()
+            head = stretches[first].turned() if turn_first else stretches[first]
+            tail = stretches[second] if turn_second else stretches[second].turned()
             line = LineString([*head.line.coords, *tail.line.coords[1:]])
-            pieces[first] = Piece(head.row, head.start, tail.end, line)
-            del pieces[second]
+            stretches[first] = Stretch(head.row, head.start, tail.end, line)
+            del stretches[second]
             self.joins += 1
-        return pieces
+        return stretches
 
-    def _meeting(self, pieces: list[Piece]) -> list[tuple[int, bool]]:
-        """Two loose ends that meet, each as its piece and whether it is that piece's start."""
+    def _meeting(self, stretches: list[Stretch]) -> list[tuple[int, bool]]:
+        """Two loose ends that meet, each as its stretch and whether it is that stretch's start."""
         loose = [
             (index, is_start)
-            for index, piece in enumerate(pieces)
-            for is_start, name in ((True, piece.start), (False, piece.end))
+            for index, stretch in enumerate(stretches)
+            for is_start, name in ((True, stretch.start), (False, stretch.end))
             if name == LOOSE
         ]
-        xy = [pieces[index].line.coords[0 if is_start else -1] for index, is_start in loose]
+        xy = [stretches[index].line.coords[0 if is_start else -1] for index, is_start in loose]
         for near in KDTree(xy).query_ball_point(xy, self._snap_m, return_sorted=True) if xy else []:
             if len(near) == 2 and loose[near[0]][0] != loose[near[1]][0]:
                 return [loose[near[0]], loose[near[1]]]

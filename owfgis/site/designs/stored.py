@@ -14,11 +14,16 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from pyproj import CRS
 
 from owfgis.design import Design, Plot, Series
+from owfgis.equipment.windio import is_windio
 from owfgis.errors import InputError, Problem
 from owfgis.settings import Settings
+from owfgis.site.crs import parse_crs
 from owfgis.site.findings import Findings
 from owfgis.site.layers.from_gis import gdal_name
-from owfgis.site.model import Site
+from owfgis.site.model import Site, layers_of
+from owfgis.site.rasters.bathymetry import load_bathymetry
+from owfgis.site.rasters.depth_files import open_grid
+from owfgis.site.rasters.depth_grid import DepthGrid
 from owfgis.site.schema import KINDS
 from owfgis.version import FORMAT_VERSION
 
@@ -75,7 +80,7 @@ def _rebuild(path: Path, record: Record, bathymetry: str | Path | None) -> Desig
     }
     site = _site(record, site_layers)
     if grid_path := Path(bathymetry) if bathymetry else _find_bathymetry(path, record, findings):
-        _add_bathymetry(site, grid_path, site_layers, findings, required=bool(bathymetry))
+        _add_bathymetry(site, grid_path, record, findings, required=bool(bathymetry))
     site.warnings = tuple(findings.warnings)
     return Design(
         study=record["study"],
@@ -139,29 +144,33 @@ def _find_bathymetry(path: Path, record: Record, findings: Findings) -> Path | N
 
 
 def _add_bathymetry(
-    site: Site,
-    path: Path,
-    layers: Mapping[str, GeoDataFrame],
-    findings: Findings,
-    *,
-    required: bool,
+    site: Site, path: Path, record: Record, findings: Findings, *, required: bool
 ) -> None:
-    from owfgis.site.rasters.bathymetry import load_bathymetry
-    from owfgis.site.rasters.depth_files import open_grid
-
     found = Findings()
+    found.record(path)
+    is_same = set(found.sources.values()) <= set(site.sources.values())
     try:
+        grid = _reopened(path, record if is_same else {})
         site.bathymetry = load_bathymetry(
-            open_grid(path), layers, site.crs, site.crs, site.settings.input, found
+            grid, layers_of(site), site.crs, site.crs, site.settings.input, found
         )
     except InputError as error:
         if required:
             raise
         findings.warnings.append(f"The bathymetry is left out. {error}")
         return
-    found.record(path)
-    if not set(found.sources.values()) <= set(site.sources.values()):
+    if not is_same:
         findings.warnings.append(f"{path.name} is not the bathymetry that the design was made on.")
-        site.sources |= {
-            name: sha for name, sha in found.sources.items() if name not in site.sources
-        }
+        site.sources = found.sources | site.sources
+
+
+def _reopened(path: Path, record: Record) -> DepthGrid:
+    """The grid that the record names in the file, in the CRS in which it was read then."""
+    if is_windio(path):
+        from owfgis.site.windio import windio_bathymetry
+
+        grid = windio_bathymetry(path)
+    else:
+        grid = open_grid(path, record.get("bathymetry_layer") or None)
+    grid.crs = parse_crs(record.get("bathymetry_crs") or None) or grid.crs
+    return grid

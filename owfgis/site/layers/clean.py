@@ -10,7 +10,7 @@ from geopandas import GeoDataFrame
 from pyproj import CRS
 
 from owfgis.arrays import Floats
-from owfgis.errors import InputError
+from owfgis.errors import InputError, some
 from owfgis.settings.input import InputSettings
 from owfgis.site.crs import (
     EARTH,
@@ -22,7 +22,7 @@ from owfgis.site.crs import (
     settle_crs,
     within_reach,
 )
-from owfgis.site.findings import Findings, some
+from owfgis.site.findings import Findings
 from owfgis.site.layers.fields import clean_fields, number_blanks
 from owfgis.site.layers.geometry import clean_geometry, repaired
 from owfgis.site.layers.raw import RawLayer

@@ -7,10 +7,9 @@ import shapely
 from geopandas import GeoDataFrame
 from shapely import STRtree
 
-from owfgis.equipment.tables.table import first_of
-from owfgis.errors import Problem
+from owfgis.errors import Problem, first_of, some
 from owfgis.site.crs import WGS84, move
-from owfgis.site.findings import Findings, some
+from owfgis.site.findings import Findings
 from owfgis.site.layers.geometry import buffered_union
 from owfgis.site.schema import NODE_LAYERS
 

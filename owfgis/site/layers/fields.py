@@ -9,11 +9,9 @@ import pandas as pd
 from owfgis.arrays import Floats
 from owfgis.equipment.tables import Table
 from owfgis.equipment.tables.names import plain
-from owfgis.equipment.tables.table import first_of
-from owfgis.errors import InputError
+from owfgis.errors import InputError, first_of, some
 from owfgis.settings.input import InputSettings
-from owfgis.site.findings import Findings, some
-from owfgis.site.layers.from_tables import heading_named
+from owfgis.site.findings import Findings
 from owfgis.site.layers.raw import RawLayer
 from owfgis.site.schema import ID, NAME, POWER, LayerKind, Number
 
@@ -81,7 +79,7 @@ def _names(raw: RawLayer) -> tuple[str | None, list[str]]:
 def _ids(raw: RawLayer, findings: Findings) -> tuple[str | None, list[str]]:
     table = raw.table
     if "id" in raw.fields:
-        headings = [heading_named(table, str(raw.fields["id"]))]
+        headings = [table.named(str(raw.fields["id"]))]
     else:
         headings = [name for name in ID.matches(table.columns) if any(table.text(name))]
     if not headings:
@@ -117,7 +115,7 @@ def _numbers(
             table.note(f"{column.name} = {given:g} is used in place of the column {ignored[0]!r}.")
         heading, values = None, np.full(len(table), float(given))
     else:
-        heading = heading_named(table, given) if given else table.find(column)
+        heading = table.named(given) if given else table.find(column)
         values = table.numbers(heading, column) if heading else np.full(len(table), np.nan)
     if column is POWER:
         values = _megawatts(values, table, heading or column.name, findings)

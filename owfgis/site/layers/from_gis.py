@@ -1,26 +1,21 @@
-"""Layers from vector files."""
+"""Layers from GIS files, through GDAL."""
 
 import warnings
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
-import pandas as pd
 import pyogrio
 from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from owfgis.equipment.tables import Table
 from owfgis.equipment.tables.cells import check_archive
 from owfgis.equipment.tables.text import check_file
-from owfgis.errors import InputError, Problem, did_you_mean
-from owfgis.site.crs import parse_crs, settle_crs
-from owfgis.site.layers.from_tables import bad_filter, empty_filter, read_table_layer
+from owfgis.errors import InputError, Problem
 from owfgis.site.layers.raw import RawLayer
+from owfgis.site.layers.where import bad_filter, empty_filter
 from owfgis.site.limits import MAX_FEATURES, MAX_VECTOR_MB
-from owfgis.site.schema import LayerKind
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls")
 _VECTOR_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".kml", ".fgb", ".dxf", ".tab")
 _FORMATS = "GeoPackage, Shapefile, GeoJSON, KML, KMZ, FileGDB, CSV or Excel"
 _READ_ERRORS = (DataSourceError, DataLayerError, ValueError, UnicodeError)
@@ -33,38 +28,6 @@ class StoredLayer(NamedTuple):
     name: str
     dataset: str  # as GDAL opens it
     geometry_type: str
-
-
-def read_layer(
-    path: str | Path, layer: str | None = None, *, where: str | None = None, crs: Any = None
-) -> GeoDataFrame:
-    """One layer as it is stored, in its own CRS. ``crs`` serves a layer that has none."""
-    options = {key: value for key, value in (("layer", layer), ("where", where)) if value}
-    raw = read_raw(Path(path), options, fallback_crs=crs)
-    raw.crs = settle_crs(raw, parse_crs(crs))
-    return raw.to_frame()
-
-
-def read_raw(
-    path: Path, options: Mapping[str, Any], kind: LayerKind | None = None, fallback_crs: Any = None
-) -> RawLayer:
-    """One layer of any file. ``options`` are those of an entry in the ``[layers]`` table."""
-    stated = parse_crs(options.get("crs"))
-    if path.suffix.lower() in TABLE_SUFFIXES:
-        crs = stated or parse_crs(fallback_crs)
-        prefer = (kind.name, *kind.aliases) if kind else ()
-        raw = read_table_layer(
-            path, options, prefer=prefer, projected=bool(crs and crs.is_projected)
-        )
-    else:
-        stored = _choose(list_layers(path), options.get("layer"), kind, path)
-        raw = read_stored(path, stored, options)
-    if stated is not None and not (raw.in_degrees and stated.is_projected):
-        if raw.crs is not None and not raw.crs.equals(stated, ignore_axis_order=True):
-            raw.table.note(f"read as {stated.name}, as told, though it says {raw.crs.name}.")
-        raw.crs = stated
-    raw.fields = {name: options[name] for name in (kind.fields if kind else ()) if name in options}
-    return raw
 
 
 def list_layers(path: Path) -> list[StoredLayer]:
@@ -161,29 +124,3 @@ def _check_shapefile(path: Path) -> None:
         if not any(path.with_suffix(form).exists() for form in (suffix, suffix.upper())):
             message = f"The Shapefile's {suffix} part is missing."
             raise InputError(Problem(message, "Keep all its files together.", str(path)))
-
-
-def _choose(
-    layers: list[StoredLayer], name: str | None, kind: LayerKind | None, path: Path
-) -> StoredLayer:
-    names = [layer.name for layer in layers]
-    table = Table(pd.DataFrame(), str(path))
-    if not layers:
-        raise InputError(table.problem("The file has no layer with geometry.", "Check the path."))
-    if name is not None:
-        found = [layer for layer in layers if layer.name == name]
-        found = found or [layer for layer in layers if layer.name.casefold() == name.casefold()]
-        if not found:
-            raise InputError(
-                table.problem(f"There is no layer {name!r}.", did_you_mean(name, names))
-            )
-    elif len(layers) > 1 and kind is not None:
-        found = [layer for layer in layers if layer.name == kind.name]
-        found = found or [layer for layer in layers if kind.is_called(layer.name)]
-    else:
-        found = layers
-    if len(found) != 1:
-        message = f"The file has several layers: {', '.join(names)}."
-        fix = f'Name one in the project file: {{path = "{path.name}", layer = "{names[0]}"}}.'
-        raise InputError(table.problem(message, fix))
-    return found[0]

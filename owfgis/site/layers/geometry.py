@@ -7,9 +7,8 @@ import shapely
 from shapely import GeometryType
 
 from owfgis.arrays import Bools, Geometries
-from owfgis.equipment.tables.table import first_of
-from owfgis.errors import InputError
-from owfgis.site.findings import Findings, some
+from owfgis.errors import InputError, first_of, some
+from owfgis.site.findings import Findings
 from owfgis.site.layers.raw import RawLayer
 from owfgis.site.limits import MAX_VERTICES
 from owfgis.site.schema import LayerKind

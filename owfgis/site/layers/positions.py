@@ -8,8 +8,7 @@ import numpy as np
 from owfgis.arrays import Floats
 from owfgis.equipment.tables import Column, Table
 from owfgis.equipment.tables.numbers import is_blank
-from owfgis.equipment.tables.table import first_of
-from owfgis.errors import InputError, Problem
+from owfgis.errors import InputError, Problem, first_of
 
 _AXES = (("longitude", "EW", 360), ("latitude", "NS", 90))
 _NEGATIVE_HEADING = {"EW": r"w|west", "NS": r"s|south"}

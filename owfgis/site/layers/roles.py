@@ -7,7 +7,7 @@ import numpy as np
 
 from owfgis.arrays import Bools
 from owfgis.equipment.tables import Column, Table
-from owfgis.site.findings import some
+from owfgis.errors import some
 from owfgis.site.layers.raw import RawLayer
 from owfgis.site.schema import ID, POWER
 

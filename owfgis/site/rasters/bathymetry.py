@@ -1,5 +1,6 @@
 """Water depth round a site, with the sign, unit and gaps of its file sorted out."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,17 +11,24 @@ from affine import Affine
 from geopandas import GeoDataFrame
 from pyproj import CRS
 
-from owfgis.arrays import Floats
+from owfgis.arrays import Bounds, Floats
 from owfgis.settings.input import InputSettings
 from owfgis.site.crs import WGS84, centre_of, move, place_name
 from owfgis.site.findings import Findings
 from owfgis.site.limits import MAX_CELLS_IN_MEMORY
-from owfgis.site.rasters.depth_grid import Bounds, Grid, lattice, read_window
+from owfgis.site.rasters.depth_grid import DepthGrid, lattice, read_window
 from owfgis.site.rasters.depth_warnings import coverage, depth_warnings
 from owfgis.site.schema import NODE_LAYERS
 
 _DEEPEST_M = 11_500.0
-_FOOT_M = 0.3048
+_UNITS_M = {
+    r".*(ft|foot|feet).*": 0.3048,
+    r"fathoms?|fm": 1.8288,
+    r"km|kilomet.*": 1e3,
+    r"dm|decimet.*": 0.1,
+    r"cm|centimet.*": 0.01,
+    r"mm|millimet.*": 1e-3,
+}
 _MARGIN_M, _WIDE_MARGIN_M = 20e3, 500e3
 
 
@@ -33,6 +41,7 @@ class Bathymetry:
     transform: Affine
     grid_crs: CRS
     site_crs: CRS
+    layer: str | None = None
 
     @property
     def cell_m(self) -> float:
@@ -88,7 +97,7 @@ class Bathymetry:
 
 
 def load_bathymetry(
-    grid: Grid,
+    grid: DepthGrid,
     layers: Mapping[str, GeoDataFrame],
     crs: CRS,
     fallback_crs: CRS | None,
@@ -107,7 +116,7 @@ def load_bathymetry(
     if window is None or np.isnan(window[0]).all():
         raise _misses_site(grid, centre, marks, crs)
     values = _without_placeholders(window[0], grid, settings.depth_no_data)
-    found = Bathymetry(grid.path.absolute(), values, window[1], grid_crs, crs)
+    found = Bathymetry(grid.path.absolute(), values, window[1], grid_crs, crs, grid.layer)
     if marks and not coverage(found, np.vstack(xy)).any():
         raise _misses_site(grid, centre, marks, crs)
     factor = _sign(found, layers, settings, grid) * _metres(grid, settings)
@@ -137,11 +146,11 @@ def _bilinear(values: Floats, row: Floats, column: Floats) -> Floats:
     return total / np.where(np.isnan(own), np.nan, weight)
 
 
-def _own_bounds(grid: Grid) -> Bounds:
+def _own_bounds(grid: DepthGrid) -> Bounds:
     return grid.x.min(), grid.y.min(), grid.x.max(), grid.y.max()
 
 
-def _window(grid: Grid, grid_crs: CRS, xy: Floats, crs: CRS) -> Bounds:
+def _window(grid: DepthGrid, grid_crs: CRS, xy: Floats, crs: CRS) -> Bounds:
     """What to read, in the grid's CRS: nearly all of a small file, the near part of a large one."""
     margin = max(_MARGIN_M, np.ptp(xy, axis=0).max() / 2)
     if len(grid.x) * len(grid.y) <= MAX_CELLS_IN_MEMORY / 4:
@@ -156,7 +165,7 @@ def _window(grid: Grid, grid_crs: CRS, xy: Floats, crs: CRS) -> Bounds:
 
 
 def _misses_site(
-    grid: Grid, centre: tuple[float, float], marks: list[GeoDataFrame], crs: CRS
+    grid: DepthGrid, centre: tuple[float, float], marks: list[GeoDataFrame], crs: CRS
 ) -> Exception:
     if not marks:
         return grid.error("The bathymetry has no values.", "Check the file.")
@@ -168,7 +177,7 @@ def _misses_site(
     )
 
 
-def _without_placeholders(values: Floats, grid: Grid, stated: float | None) -> Floats:
+def _without_placeholders(values: Floats, grid: DepthGrid, stated: float | None) -> Floats:
     """Mask the numbers that stand for no data without being declared to."""
     if stated is not None:
         values[np.isclose(values, stated, rtol=1e-6)] = np.nan
@@ -191,7 +200,7 @@ def _without_placeholders(values: Floats, grid: Grid, stated: float | None) -> F
 
 
 def _sign(
-    found: Bathymetry, layers: Mapping[str, GeoDataFrame], settings: InputSettings, grid: Grid
+    found: Bathymetry, layers: Mapping[str, GeoDataFrame], settings: InputSettings, grid: DepthGrid
 ) -> int:
     values, where = found.depth.ravel(), "over the whole file"
     for name in ("turbines", "farms", "substations", "boundary"):
@@ -218,11 +227,9 @@ def _sign(
     return 1 if positive > 0.5 else -1
 
 
-def _metres(grid: Grid, settings: InputSettings) -> float:
+def _metres(grid: DepthGrid, settings: InputSettings) -> float:
     unit = settings.depth_unit or grid.unit.lower()
-    factor = {"cm": 0.01, "dm": 0.1, "mm": 0.001, "km": 1000.0}.get(unit, 1.0)
-    if any(word in unit for word in ("ft", "foot", "feet")):
-        factor = _FOOT_M
+    factor = next((m for names, m in _UNITS_M.items() if re.fullmatch(names, unit)), 1.0)
     if factor != 1 and settings.depth_unit is None:
         grid.notes.append(f"{grid.path.name}: its values are in {unit}, and were turned to metres.")
     return factor

@@ -17,18 +17,20 @@ from rasterio.io import DatasetReader
 from rasterio.vrt import WarpedVRT
 
 from owfgis.arrays import Floats
+from owfgis.equipment.tables.text import check_file
 from owfgis.errors import InputError, Problem
 from owfgis.site.crs import WGS84, centre_of, is_known, move, working_crs
 from owfgis.site.findings import Findings
+from owfgis.site.rasters.depth_grid import lattice
 
 CLOSED_FROM = 1e15  # such numbers stand for no data, declared or not
 
 
 @contextmanager
-def open_cost_raster(path: Path) -> Iterator[DatasetReader]:
+def _open_cost_raster(path: Path) -> Iterator[DatasetReader]:
     """Open a georeferenced raster of values. Any failure to read it is an InputError."""
-    if not path.exists():
-        raise InputError(Problem("There is no such file.", "Check the path.", str(path)))
+    if not path.is_dir():  # as an ArcInfo grid is
+        check_file(path)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
@@ -45,14 +47,14 @@ def open_cost_raster(path: Path) -> Iterator[DatasetReader]:
         raise InputError(Problem(message, "Save it as a GeoTIFF.", str(path))) from None
 
 
-def read_band(source: DatasetReader) -> Floats:
+def _read_band(source: DatasetReader) -> Floats:
     """The first band with its scale and offset applied, and NaN for no data."""
     values = source.read(1, out_dtype=np.float32)
     values[source.read_masks(1) == 0] = np.nan
     return _scaled(values, source)
 
 
-def warp_band(
+def _warp_band(
     source: DatasetReader,
     source_crs: Any,
     crs: Any,
@@ -72,12 +74,12 @@ def read_factors(
     path: Path, crs: Any, transform: Affine, shape: tuple[int, int], *, classes: bool
 ) -> Floats:
     """A raster on the cost map's grid: the mean in each cell, or the commonest of ``classes``."""
-    with open_cost_raster(path) as source:
+    with _open_cost_raster(path) as source:
         if source.crs is None:
             fix = "Assign one, for example with Raster > Projections in QGIS."
             raise InputError(Problem("The raster has no CRS.", fix, str(path)))
         resampling = Resampling.mode if classes else Resampling.average
-        values = warp_band(source, source.crs, crs, transform, shape, resampling)
+        values = _warp_band(source, source.crs, crs, transform, shape, resampling)
     values[np.isinf(values)] = np.nan
     if np.isnan(values).all():
         message = "The raster has no data anywhere near the site."
@@ -98,7 +100,7 @@ def read_cost_file(
     path: Path, given_crs: CRS | None, findings: Findings, check_size: Callable[[int, float], None]
 ) -> CostFile:
     """Read costs per metre. ``check_size`` sees the cells and their size before they are read."""
-    with open_cost_raster(path) as source:
+    with _open_cost_raster(path) as source:
         own = source.crs and CRS.from_user_input(source.crs)
         own = own.to_2d() if own and is_known(own) else given_crs
         if own is None:
@@ -114,9 +116,9 @@ def read_cost_file(
         if source.count > 1 and source.descriptions[0] != "cost_per_m":
             findings.notes.append(f"{path.name} has {source.count} bands; the first is used.")
         if as_it_is:
-            cost = read_band(source)
+            cost = _read_band(source)
         else:
-            cost = warp_band(source, own, crs, transform, shape, Resampling.nearest)
+            cost = _warp_band(source, own, crs, transform, shape, Resampling.nearest)
     if negative := np.count_nonzero(cost < 0):
         findings.notes.append(f"{path.name}: {negative:,} cells below 0 are taken as closed.")
     cost[~((cost >= 0) & (cost < CLOSED_FROM))] = np.inf
@@ -128,9 +130,8 @@ def read_cost_file(
 
 def _metric_grid(source: DatasetReader, own: CRS, crs: CRS) -> tuple[Affine, tuple[int, int]]:
     """Cells of half the file's shorter side, so that a wall of one cell stays closed."""
-    across = np.linspace(0, 1, 21)
-    columns, rows = (axis.ravel() for axis in np.meshgrid(across, across))
-    xy = np.column_stack(source.xy(rows * source.height, columns * source.width, offset="ul"))
+    columns, rows = lattice((0, 0, source.width, source.height), 21).T
+    xy = np.column_stack(source.xy(rows, columns, offset="ul"))
     xy = move(xy, own, crs).reshape(21, 21, 2)
     sides = math.dist(*xy[10, (0, -1)]) / source.width, math.dist(*xy[(0, -1), 10]) / source.height
     cell, (west, south), (east, north) = min(sides) / 2, xy.min((0, 1)), xy.max((0, 1))

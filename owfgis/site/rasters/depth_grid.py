@@ -1,4 +1,4 @@
-"""A grid of values in a file, whatever its format, and the part of it round a site."""
+"""The grid of a bathymetry file, whatever its format, and the part of it round a site."""
 
 import math
 from collections.abc import Callable
@@ -9,16 +9,14 @@ import numpy as np
 from affine import Affine
 from pyproj import CRS
 
-from owfgis.arrays import Floats
+from owfgis.arrays import Bounds, Floats
 from owfgis.errors import InputError, Problem
 from owfgis.site.crs import WGS84, move
 from owfgis.site.limits import MAX_CELLS_IN_MEMORY, MAX_RASTER_CELLS, MAX_SCATTERED_POINTS
 
-Bounds = tuple[float, float, float, float]
-
 
 @dataclass(eq=False)
-class Grid:
+class DepthGrid:
     """Evenly spaced cell centres, in either direction, and a way to read their values."""
 
     path: Path
@@ -28,6 +26,7 @@ class Grid:
     crs: CRS | None = None
     unit: str = ""
     notes: list[str] = field(default_factory=list)
+    layer: str | None = None  # as it was named, if the file holds several grids
 
     def error(self, message: str, fix: str) -> InputError:
         return InputError(Problem(message, fix, str(self.path)))
@@ -59,12 +58,12 @@ def lattice(bounds: Bounds, count: int = 21) -> Floats:
     return np.column_stack([x.ravel(), y.ravel()])
 
 
-def grid_of_array(path: Path, x: Floats, y: Floats, values: Floats) -> Grid:
+def grid_of_array(path: Path, x: Floats, y: Floats, values: Floats) -> DepthGrid:
     """A grid that is already in memory."""
-    return Grid(path, x, y, lambda rows, columns: values[rows, columns])
+    return DepthGrid(path, x, y, lambda rows, columns: values[rows, columns])
 
 
-def grid_of_points(path: Path, x: Floats, y: Floats, z: Floats) -> Grid:
+def grid_of_points(path: Path, x: Floats, y: Floats, z: Floats) -> DepthGrid:
     """A grid from points in any order. Those that are not on a lattice are triangulated."""
     axes = _even_axis(x), _even_axis(y)
     if axes[0] is not None and axes[1] is not None:
@@ -91,7 +90,7 @@ def _even_axis(values: Floats) -> tuple[Floats, np.ndarray] | None:
     return np.linspace(distinct[0], distinct[-1], count + 1), np.round(places).astype(np.intp)
 
 
-def _triangulated(path: Path, x: Floats, y: Floats, z: Floats) -> Grid:
+def _triangulated(path: Path, x: Floats, y: Floats, z: Floats) -> DepthGrid:
     from scipy.interpolate import griddata
     from scipy.spatial import QhullError
 
@@ -111,7 +110,7 @@ def _triangulated(path: Path, x: Floats, y: Floats, z: Floats) -> Grid:
     return grid
 
 
-def read_window(grid: Grid, bounds: Bounds, *, wraps: bool) -> tuple[Floats, Affine] | None:
+def read_window(grid: DepthGrid, bounds: Bounds, *, wraps: bool) -> tuple[Floats, Affine] | None:
     """The cells in ``bounds`` as a north-up array; None if there are none.
 
     If ``wraps``, longitudes are turned by 360° where that brings them into the bounds.
@@ -145,3 +144,11 @@ def read_window(grid: Grid, bounds: Bounds, *, wraps: bool) -> tuple[Floats, Aff
     top = grid.y[rows].max() + height / 2
     transform = Affine(width, 0, left - width / 2, 0, -height, top)
     return values[::-1].copy() if grid.y[0] < grid.y[-1] else values, transform
+
+
+def unpack(stored: np.ma.MaskedArray, scale: float, offset: float) -> Floats:
+    """Real values from stored ones. Scaling would disguise a placeholder, so those go first."""
+    values = np.ma.filled(stored.astype(np.float64), np.nan)
+    if (scale, offset) != (1, 0):
+        values[np.isin(values, (-9999, -32768, -32767, 32767, 65535))] = np.nan
+    return np.clip(values * scale + offset, -1e30, 1e30).astype(np.float32)

@@ -11,7 +11,7 @@ import shapely
 from geopandas import GeoDataFrame
 
 from owfgis.arrays import Bools, Floats
-from owfgis.site.findings import some
+from owfgis.errors import some
 from owfgis.site.rasters.depth_grid import lattice
 from owfgis.site.schema import NODE_LAYERS
 

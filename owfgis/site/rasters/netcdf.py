@@ -12,10 +12,9 @@ from pyproj.exceptions import CRSError
 
 from owfgis.arrays import Floats
 from owfgis.errors import InputError, Problem, did_you_mean
-from owfgis.site.layers.from_tables import LATITUDE, LONGITUDE, X, Y
 from owfgis.site.limits import MAX_CELLS_IN_MEMORY
-from owfgis.site.rasters.depth_files import DEPTH, unpack
-from owfgis.site.rasters.depth_grid import Grid, grid_of_points
+from owfgis.site.rasters.depth_grid import DepthGrid, grid_of_points, unpack
+from owfgis.site.schema import DEPTH, LATITUDE, LONGITUDE, X, Y
 
 
 @contextmanager
@@ -32,7 +31,7 @@ def dataset_of(path: Path) -> Iterator[Any]:
             raise InputError(Problem(message, "Copy or export it again.", str(path))) from None
 
 
-def open_netcdf(path: Path, layer: str | None) -> Grid:
+def open_netcdf(path: Path, layer: str | None) -> DepthGrid:
     """The depth variable of a file as a grid."""
     with dataset_of(path) as dataset:
         variable = _depth_variable(dataset, layer, path)
@@ -40,7 +39,7 @@ def open_netcdf(path: Path, layer: str | None) -> Grid:
         xs, ys = _coordinates(x), _coordinates(y)
         if x.ndim == y.ndim == 1 and x.dimensions != y.dimensions and _even(xs) and _even(ys):
             name, dimensions = variable.name, (y.dimensions[0], x.dimensions[0])
-            grid = Grid(path, xs, ys, lambda *window: _read(path, name, dimensions, window))
+            grid = DepthGrid(path, xs, ys, lambda *window: _read(path, name, dimensions, window))
         else:
             grid = _from_points(variable, x, y, path)
         grid.crs, grid.unit = _crs(dataset, variable), str(getattr(variable, "units", ""))
@@ -104,7 +103,7 @@ def _read(path: Path, name: str, dimensions: tuple[str, str], window: tuple[slic
     return values if is_upright else values.T
 
 
-def _from_points(variable: Any, x: Any, y: Any, path: Path) -> Grid:
+def _from_points(variable: Any, x: Any, y: Any, path: Path) -> DepthGrid:
     if variable.size > MAX_CELLS_IN_MEMORY:
         message = f"The grid is uneven, and has more than {MAX_CELLS_IN_MEMORY:,} cells."
         raise InputError(Problem(message, "Resample it to a GeoTIFF.", str(path)))

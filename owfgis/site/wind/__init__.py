@@ -3,7 +3,7 @@
 import numpy as np
 
 from owfgis.arrays import Floats
-from owfgis.equipment.catalogue import Note
+from owfgis.equipment.tables import Note
 from owfgis.settings import Settings
 from owfgis.settings.wind import WindSettings
 from owfgis.site.wind.files import read_output, read_power_curve, read_speeds

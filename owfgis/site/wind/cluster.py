@@ -6,8 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from owfgis.arrays import Floats
-from owfgis.equipment.catalogue import Note
-from owfgis.equipment.tables import Column, Table, read_table
+from owfgis.equipment.tables import Column, Note, Table, read_table
 from owfgis.errors import InputError, did_you_mean
 from owfgis.settings import Settings
 from owfgis.settings.wind import WindSettings
@@ -53,8 +52,7 @@ def read_farm_speeds(path: Path, farms: Sequence[str], note: Note) -> Floats:
         raise InputError(*(table.problem(f"The wind of {h} never changes.", fix) for h in steady))
     if len(kept) < len(speeds):
         table.note(f"{len(speeds) - len(kept):,} rows with a gap at some farm are left out.")
-    for text in table.notes:
-        note(text)
+    table.tell(note)
     return kept
 
 

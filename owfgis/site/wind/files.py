@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from owfgis.arrays import Floats
-from owfgis.equipment.catalogue import Note
-from owfgis.equipment.tables import Column, Table, read_table
-from owfgis.errors import InputError, Problem, did_you_mean
+from owfgis.equipment.tables import Column, Note, Table, read_table
+from owfgis.equipment.tables.names import plain
+from owfgis.errors import InputError, Problem
 from owfgis.settings.wind import WindSettings
 from owfgis.wind.curve import PowerCurve
 
@@ -64,8 +64,7 @@ def read_power_curve(source: Path | Sequence[tuple[float, float]], note: Note) -
         table = read_table(source, (SPEED, POWER), prefer=("power curve",))
         pairs = np.column_stack([table.numbers(table.require(c), c) for c in (SPEED, POWER)])
         file = str(source)
-        for text in table.notes:
-            note(text)
+        table.tell(note)
     else:
         pairs, file = np.array(source, dtype=float).reshape(-1, 2), ""
     pairs = pairs[~np.isnan(pairs).all(axis=1)]
@@ -90,10 +89,11 @@ def read_power_curve(source: Path | Sequence[tuple[float, float]], note: Note) -
 
 def _series(path: Path, column: Column, name: str | None) -> tuple[Table, Floats]:
     table = read_table(path, (Column(name) if name else column,))
-    if name is not None and name not in table.columns:
-        message = f"There is no column {name!r}, which wind.series_column names."
-        raise InputError(table.problem(message, did_you_mean(name, table.columns)))
-    heading = name or table.find(column)
+    heading = table.named(name) if name else table.find(column)
+    if not name and plain(heading) in ("u", "v") and {"u", "v"} <= set(map(plain, table.columns)):
+        message = "The columns u and v look like the two components of the wind, not its speed."
+        fix = "Add a column wind_speed, or name the right one in wind.series_column."
+        raise InputError(table.problem(message, fix))
     if heading is None and len(table.columns) == 1:
         heading = table.columns[0]
         table.note(f"the only column is read as {column.name}.")
@@ -111,6 +111,5 @@ def _valid(table: Table, values: Floats, valid: np.ndarray, note: Note) -> Float
         raise InputError(table.problem(message, fix))
     if len(kept) < len(values):
         table.note(f"{len(values) - len(kept):,} empty or impossible values are left out.")
-    for text in table.notes:
-        note(text)
+    table.tell(note)
     return kept

@@ -18,7 +18,7 @@ from owfgis.site.layers.geometry import buffered_union
 from owfgis.site.layers.raw import RawLayer
 from owfgis.site.model import Inputs
 from owfgis.site.rasters.depth_files import open_grid
-from owfgis.site.rasters.depth_grid import Grid, grid_of_points
+from owfgis.site.rasters.depth_grid import DepthGrid, grid_of_points
 from owfgis.site.windio.resource import wind_changes
 
 
@@ -51,6 +51,14 @@ def read_windio(path: Path, inputs: Inputs, replaced: Collection[str] = ()) -> N
         inputs.settings = inputs.settings.changed(changes, file=str(path))
     if cables_of(farm) and inputs.settings.array.cables is None:
         inputs.settings = inputs.settings.changed({"array.cables": path.absolute()})
+
+
+def windio_bathymetry(path: Path) -> DepthGrid:
+    """The depths that a system holds in its YAML."""
+    part = load_windio(path, [])[0].get("site").get("bathymetry")
+    if (grid := _bathymetry(part)) is None:
+        raise part.error("is missing.")
+    return grid
 
 
 def _layout(farm: Part, findings: Findings) -> Part:
@@ -139,7 +147,7 @@ def _areas(part: Part) -> list[RawLayer]:
     return layers
 
 
-def _bathymetry(part: Part) -> Grid | None:
+def _bathymetry(part: Part) -> DepthGrid | None:
     if not part:
         return None
     if isinstance(part.value, Path):

@@ -72,10 +72,11 @@ def _sectors(resource: Part, hub: Part, notes: list[str]) -> Floats:
         sectors = _fitted(*_speed_distribution(resource, hub), resource)
         _, scale, shape = sectors[0]
         notes.append(f"{name}: the wind is fitted by a Weibull of A={scale:.2f}, k={shape:.2f}.")
-    shear = resource.get("shear")
-    if shear and hub and not resource.get("height"):
-        ratio = hub.number() / max(shear.get("h_ref").number(), 1)
-        sectors[:, 1] *= ratio ** shear.get("alpha").number()
+    shear, heights = resource.get("shear"), resource.get("height")
+    if shear and hub and not (heights and heights.array().size > 1):
+        measured_m = max(shear.get("h_ref").number(), 1)
+        sectors[:, 1] *= (hub.number() / measured_m) ** shear.get("alpha").number()
+        notes.append(f"{name}: the wind is sheared from {measured_m:g} m to {hub.number():g} m.")
     return sectors
 
 

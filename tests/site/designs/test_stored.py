@@ -5,14 +5,16 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from geopandas.testing import assert_geodataframe_equal
 
-from owfgis import InputError, read_design
+from owfgis import Design, InputError, read_design, read_site
 from tests.output.builders import ORIGIN, hostile_design, small_design, write_bathymetry
+from tests.site.builders import DEPTHS, UTM, XY, plane, turbines, write, write_raster
 
 # Written by owfgis.plan for a synthetic site. It must always open: never write it again.
-VERSION_1 = Path(__file__).parents[1] / "data" / "design_format_1.gpkg"
+VERSION_1 = Path(__file__).parents[2] / "data" / "design_format_1.gpkg"
 
 
 def edited(tmp_path, sql, *values):
@@ -58,6 +60,36 @@ def test_the_bathymetry_is_found_beside_a_design_that_has_moved(tmp_path):
     elsewhere.write_bytes(elsewhere.read_bytes() + b"changed")
     site = read_design(second / "plan.gpkg", bathymetry=elsewhere).site
     assert "not the bathymetry that the design was made on" in site.warnings[0]
+
+
+def one_of_two_rasters_in_a_crs_that_it_does_not_state(folder):
+    options = {"driver": "GPKG", "crs": "EPSG:32632", "APPEND_SUBDATASET": "YES"}
+    for table, values in (("old", 2 * DEPTHS), ("new", DEPTHS)):
+        write_raster(folder / "sea.gpkg", values, RASTER_TABLE=table, **options)
+    turbines().to_file(folder / "site.gpkg")
+    text = f'site = "site.gpkg"\nbathymetry = {{path = "sea.gpkg", layer = "new", crs = "{UTM}"}}'
+    return write(folder / "p.toml", text)
+
+
+def depths_in_windio(folder):
+    x, y = [493e3, 497e3] * 2, [5717e3, 5717e3, 572e4, 572e4]
+    depth = plane(np.array(x), np.array(y)).tolist()
+    layout = {"coordinates": {"x": XY[:, 0].tolist(), "y": XY[:, 1].tolist(), "crs": UTM}}
+    system = {
+        "site": {"bathymetry": {"coordinates": {"x": x, "y": y}, "depth": depth}},
+        "wind_farm": {"layouts": layout, "turbines": {"performance": {"rated_power": 8e6}}},
+    }
+    return write(folder / "system.yaml", json.dumps(system))
+
+
+@pytest.mark.parametrize(
+    "save", [one_of_two_rasters_in_a_crs_that_it_does_not_state, depths_in_windio]
+)
+def test_the_bathymetry_is_read_again_as_it_was_the_first_time(tmp_path, save):
+    site = read_site(save(tmp_path))
+    design = Design(study="plan", site=site, settings=site.settings, summary={}, layers={})
+    again = read_design(design.to_geopackage(tmp_path / "plan.gpkg")).site
+    assert not again.warnings and again.bathymetry.depth_at(XY) == pytest.approx(plane(*XY.T))
 
 
 def test_settings_of_a_later_version_are_passed_over(tmp_path):

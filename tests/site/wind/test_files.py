@@ -44,8 +44,13 @@ def test_an_unclear_column_is_asked_for(read):
     text = "mast_a,mast_b\n" + "2,8\n" * 30
     with pytest.raises(InputError, match="series_column"):
         read("speed_series", text)
-    output, _ = read("speed_series", text, series_column="mast_b", series_model="measured", **RAMP)
+    output, _ = read("speed_series", text, series_column="Mast B", series_model="measured", **RAMP)
     assert output.mean == pytest.approx(0.8)
+
+
+def test_a_component_of_the_wind_is_not_taken_for_its_speed(read):
+    with pytest.raises(InputError, match="components"):
+        read("speed_series", "time,u,v\n" + "t,3,4\n" * 30)
 
 
 def test_an_output_series_needs_its_rating_and_is_already_net(read):

@@ -55,6 +55,7 @@ FILES = {
         to / "b.tif", np.round(100 * DEPTHS - 1000).astype("int16"), scales=[0.01], offsets=[10]
     ),
     "feet": lambda to: write_raster(to / "b.tif", DEPTHS / 0.3048, units=["ft"]),
+    "fathoms": lambda to: write_raster(to / "b.tif", DEPTHS / 1.8288, units=["Fathoms"]),
     "ascii": lambda to: copied(to, "b.asc", "AAIGrid"),
     "bag": lambda to: copied(to, "b.bag", "BAG"),
     "geopackage": lambda to: copied(to, "b.gpkg", "GPKG"),

@@ -4,7 +4,6 @@ import pytest
 from shapely import Point, box
 
 from owfgis import read_site
-from owfgis.site.layers.from_gis import read_layer
 from tests.site.builders import (
     IDS,
     UTM,
@@ -22,6 +21,13 @@ from tests.site.builders import (
 def assert_is_the_site(site):
     assert list(site.turbines["id"]) == IDS and list(site.turbines["power_mw"]) == [8] * 3
     assert xy_of(site.turbines.to_crs(UTM)) == pytest.approx(XY, abs=0.02)
+
+
+def picked(path, **options):
+    """The ids of the turbines that an entry in a project file picks."""
+    entry = "".join(f'{key} = "{value}"\n' for key, value in options.items())
+    text = f'crs = "{UTM}"\n[layers.turbines]\npath = "{path.name}"\n{entry}'
+    return list(read_site(write(path.parent / "p.toml", text)).turbines["id"])
 
 
 @pytest.mark.parametrize(
@@ -74,18 +80,18 @@ def test_one_of_several_layers_is_never_picked_blindly(tmp_path):
     for name in ("option_a", "option_b"):
         turbines().to_file(tmp_path / "t.gpkg", layer=name)
     assert "option_a, option_b" in refusal(read_site, tmp_path / "t.gpkg")
-    assert "option_a, option_b" in refusal(read_layer, tmp_path / "t.gpkg")
-    assert "Did you mean option_b?" in refusal(read_layer, tmp_path / "t.gpkg", "optionb")
-    assert len(read_layer(tmp_path / "t.gpkg", "OPTION_B")) == 3
+    assert "option_a, option_b" in refusal(picked, tmp_path / "t.gpkg")
+    assert "Did you mean option_b?" in refusal(picked, tmp_path / "t.gpkg", layer="optionb")
+    assert picked(tmp_path / "t.gpkg", layer="OPTION_B") == IDS
 
 
 @pytest.mark.parametrize("name", ["t.gpkg", "t.shp", "t.csv"])
 def test_where_filters(tmp_path, name):
     path, frame = tmp_path / name, turbines(id=IDS, farm=["North", "North", "South"], mw=[8, 10, 9])
     frame.to_csv(path, index=False) if name == "t.csv" else frame.to_file(path)
-    assert list(read_layer(path, where="farm = 'North' AND mw > 9", crs=UTM)["id"]) == ["A2"]
-    assert "farm holds: North, South" in refusal(read_layer, path, where="farm = 'East'")
-    assert "The fields are 'id', 'farm'" in refusal(read_layer, path, where="park = 'North'")
+    assert picked(path, where="farm = 'North' AND mw > 9") == ["A2"]
+    assert "farm holds: North, South" in refusal(picked, path, where="farm = 'East'")
+    assert "The fields are 'id', 'farm'" in refusal(picked, path, where="park = 'North'")
 
 
 def test_incomplete_and_damaged_files(tmp_path):
