@@ -1,12 +1,12 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile $(PIP_OPTIONS)
 
 # Bytecode is written as modules are first used, which is quicker than compiling them all.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint plugin settings
+.PHONY: demo test lowest lint plugin settings
 
 demo: $(VENV)/.base
 	mkdir -p out
@@ -14,6 +14,12 @@ demo: $(VENV)/.base
 
 test: $(VENV)/.test
 	$(BIN)/python -m pytest -n auto --dist loadfile
+
+# The tests with every dependency at its lower bound. Those releases need Python 3.11.
+lowest:
+	mkdir -p build
+	$(PYTHON) .ci/floors.py > build/floors.txt
+	$(MAKE) test VENV=build/lowest PIP_OPTIONS="--constraint build/floors.txt"
 
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
