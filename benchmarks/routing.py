@@ -243,8 +243,6 @@ def links():
     from scipy.spatial import KDTree
 
     from owfgis.economics import cable_capex
-    from owfgis.progress import Progress
-    from owfgis.routing.reference import reference_cable
     from owfgis.routing.seabed import Seabed
 
     with tempfile.TemporaryDirectory() as folder:
@@ -252,8 +250,7 @@ def links():
     xy = shapely.get_coordinates([*site.turbines.geometry, *site.substations.geometry])
     nearest = KDTree(xy[:175]).query(xy[:175], 21)[1]
     usual = [(a, b) for a in range(175) for b in (*nearest[a, 1:], 175, 176)]
-    cable = reference_cable(site.settings, "array", Progress())
-    Seabed(site, site.settings, kind="array", cable=cable).links(xy, usual[:30])
+    Seabed(site, site.settings, kind="array").links(xy, usual[:30])
     print("| Link prices, 175 turbines, 25 m | Links | CPU time | Wall time | Below straight |")
     print("|---|---|---|---|---|")
     for name, pairs in (
@@ -261,7 +258,8 @@ def links():
         ("Every pair", np.transpose(np.triu_indices(177, 1))),
     ):
         cpu, wall = time.process_time(), time.perf_counter()
-        seabed = Seabed(site, site.settings, kind="array", cable=cable)
+        seabed = Seabed(site, site.settings, kind="array")
+        cable = seabed.cable
         prices = cable_capex(cable, seabed.measure(seabed.links(xy, pairs)))
         cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
         straight = cable_capex(cable, seabed.measure(shapely.linestrings(xy[pairs])))

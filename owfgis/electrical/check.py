@@ -14,7 +14,8 @@ from owfgis.arrays import Floats
 from owfgis.economics import HOURS_PER_YEAR, energy_value
 from owfgis.electrical.network import Network, cable_network, cable_values
 from owfgis.electrical.power_flow import PowerFlow, power_flow
-from owfgis.electrical.short_circuit import fault_currents_ka, heating_factor, withstand_ka
+from owfgis.electrical.short_circuit import fault_currents_ka, heating_factor
+from owfgis.electrical.withstand import withstand_ka
 from owfgis.equipment.cables import Cable, Catalogue
 from owfgis.verify.layout import Layout, Violation, open_flags, read_layout
 
@@ -214,7 +215,8 @@ def _add_short_circuit(
 ) -> None:
     at_nodes = fault_currents_ka(network, rules)
     fault = at_nodes[network.ends].max(axis=1)
-    withstand = withstand_ka(cable_values(types, "cross_section_mm2"), rules)
+    sections = cable_values(types, "cross_section_mm2")
+    withstand = withstand_ka(sections, rules.fault_duration_s, rules.conductor)
     thermal = fault * heating_factor(rules)
     result.turbines["fault_current_ka"] = at_nodes[: len(layout.power_mw)]
     result.cables |= {"fault_current_ka": fault, "withstand_percent": 100 * thermal / withstand}

@@ -46,17 +46,12 @@ def power_flow(network: Network, power_mw: Floats, rules: ElectricalSettings) ->
         result: Any = model.calculate_power_flow(update_data={ComponentType.sym_gen: update})
     except PowerGridError:
         return None
-    node, line = result["node"], result["line"]
-    # A stiff source's own power is a difference of huge numbers, so add up its cables instead.
-    received = np.zeros((network.node_count, len(watts)), complex)
-    for nodes, side in zip(network.ends.T, ("from", "to"), strict=True):
-        np.subtract.at(received, nodes, (line[f"p_{side}"] + 1j * line[f"q_{side}"]).T / 1e6)
-    received = received[len(network.power_mw) :].T
+    node, line, source = result["node"], result["line"], result["source"]
     return PowerFlow(
         voltage_pu=np.where(node["energized"], node["u_pu"], np.nan),
         current_a=np.maximum(line["i_from"], line["i_to"]),
         loss_mw=(line["p_from"] + line["p_to"]) / 1e6,
         cable_mvar=-(line["q_from"] + line["q_to"]) / 1e6,
-        received_mw=received.real,
-        received_mvar=received.imag,
+        received_mw=-source["p"] / 1e6,
+        received_mvar=-source["q"] / 1e6,
     )

@@ -1,17 +1,15 @@
-"""Three-phase faults, and the heat that cables can take."""
+"""The currents of three-phase faults."""
 
 import math
 
 import numpy as np
-from power_grid_model import FaultPhase, FaultType
+from power_grid_model import FaultPhase, FaultType, ShortCircuitVoltageScaling
 
 from owfgis.arrays import Floats
 from owfgis.electrical.network import SOURCE_R_OVER_X, Network, build_model, components
 from owfgis.settings.electrical import ElectricalSettings
 
-VOLTAGE_FACTOR = 1.1  # c for the highest fault current above 1 kV
-# A √s / mm² that heats a conductor from 90 °C to XLPE's 250 °C with no heat lost.
-ADIABATIC_CONSTANT = {"copper": 143.0, "aluminium": 94.0}
+VOLTAGE_FACTOR = 1.1  # c, by which power-grid-model raises the source's voltage but not its ohms
 
 
 def fault_currents_ka(network: Network, rules: ElectricalSettings) -> Floats:
@@ -29,6 +27,7 @@ def fault_currents_ka(network: Network, rules: ElectricalSettings) -> Floats:
     result = model.calculate_short_circuit(  # type: ignore[call-overload]
         update_data={"fault": components("update", "fault", places.shape, fault_object=places)},
         output_component_types=["fault"],
+        short_circuit_voltage_scaling=ShortCircuitVoltageScaling.maximum,
     )
     return result["fault"]["i_f"][:, 0, 0] / 1e3
 
@@ -41,9 +40,3 @@ def heating_factor(rules: ElectricalSettings) -> float:
     peak = 1.02 + 0.98 * math.exp(-3 * SOURCE_R_OVER_X)
     decay = 2 * rules.frequency_hz * rules.fault_duration_s * math.log(peak - 1)
     return math.sqrt(1 + math.expm1(2 * decay) / decay)
-
-
-def withstand_ka(cross_section_mm2: Floats, rules: ElectricalSettings) -> Floats:
-    """The current that a conductor can carry for the duration of a fault."""
-    constant = ADIABATIC_CONSTANT[rules.conductor]
-    return constant * cross_section_mm2 / math.sqrt(rules.fault_duration_s) / 1e3

@@ -22,7 +22,7 @@ from owfgis.export.link import LinkModel
 from owfgis.export.options import LinkOptions
 from owfgis.export.side_by_side import Spacing, lay_circuits, widened
 from owfgis.progress import Progress
-from owfgis.routing.seabed import Seabed
+from owfgis.routing.seabed import Seabed, with_room
 from owfgis.settings import Settings
 from owfgis.site.model import Site, required_layer
 from owfgis.site.wind import farm_output
@@ -87,7 +87,7 @@ def route_exports(
     """Choose landfalls and lay circuits for the power that each substation is expected to get."""
     progress.update(STAGE)
     planner = _Planner(site, settings, np.maximum(power_mw, LEAST_MW), progress)
-    return ExportRoutes(planner.corridors(), planner.seabed)
+    return with_room(planner.seabed, planner.routes, lambda found: found.lines)[1]
 
 
 def allowed_landfalls(site: Site, wanted: str | None) -> GeoDataFrame:
@@ -127,7 +127,8 @@ class _Planner:
             site, settings, kind="export", cable=likely.cable[0], progress=progress
         )
 
-    def corridors(self) -> tuple[Corridor, ...]:
+    def routes(self, seabed: Seabed) -> ExportRoutes:
+        self.seabed = seabed
         landfall, routes, circuits = self._choose_landfalls()
         found = self._laid(landfall, routes, circuits)
         wanted = [
@@ -139,7 +140,8 @@ class _Planner:
         limits = self.landfalls["capacity_mw"].to_numpy(float)
         shares = shared_capacity_mw(landfall, self.power_mw, limits)
         most = np.minimum([self._capacity_mw(*pair) for pair in enumerate(found)], shares).tolist()
-        return tuple(replace(c, capacity_mw=mw) for c, mw in zip(found, most, strict=True))
+        found = [replace(c, capacity_mw=mw) for c, mw in zip(found, most, strict=True)]
+        return ExportRoutes(tuple(found), seabed)
 
     def _laid(
         self, landfall: Ints, routes: list[LineString], circuits: list[int]

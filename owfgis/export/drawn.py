@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -40,10 +40,12 @@ PRICED_AS = "; it is priced as the cheapest that fits"
 Sized = list[tuple[Corridor, set[str]]]  # each with the sizes that its circuits name
 
 
-def export_seabed(site: Site, settings: Settings, progress: Progress) -> Seabed:
-    """A seabed to measure on, for which the reference cable does not matter."""
-    cable = LinkModel(settings).cables[0]
-    return Seabed(site, settings, kind="export", cable=cable, progress=progress)
+def export_seabed(
+    site: Site, settings: Settings, lines: Sequence[shapely.LineString], progress: Progress
+) -> Seabed:
+    """The seabed on which these lines would have been planned."""
+    seabed = Seabed(site, settings, kind="export", progress=progress)
+    return seabed if seabed.covers(lines) else seabed.wider()
 
 
 def drawn_corridors(site: Site, settings: Settings, cables: GeoDataFrame, seabed: Seabed) -> Sized:
@@ -148,7 +150,8 @@ def route_around(
         routed = route_exports(others, settings, power_mw[free], progress).corridors
         corridors |= {corridor.substation: corridor for corridor in routed}
     ordered = tuple(corridors[name] for name in stations["id"])
-    return ExportRoutes(ordered, export_seabed(site, settings, progress))
+    lines = [line for corridor in ordered for line in corridor.lines]
+    return ExportRoutes(ordered, export_seabed(site, settings, lines, progress))
 
 
 def export_with_kept(

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from owfgis.arrays import Floats, Ints
 from owfgis.economics import HOURS_PER_YEAR, Lay, annuity, cable_capex, energy_value
-from owfgis.equipment.catalogue import Note
 from owfgis.equipment.export import export_cables
 from owfgis.equipment.plant import export_plant
+from owfgis.equipment.tables import Note
 from owfgis.errors import InfeasibleError
 from owfgis.export import outages
 from owfgis.export.ends import Ends, Far, Near, plant_figures
@@ -71,8 +71,8 @@ class LinkModel:
         )
         if not self.cables:
             raise InfeasibleError(
-                f"No export cable withstands {export.short_circuit_ka:g} kA for "
-                f"{export.short_circuit_s:g} s. Check export.short_circuit_ka, or allow a "
+                f"No export cable withstands {export.fault_current_ka:g} kA for "
+                f"{export.fault_duration_s:g} s. Check export.fault_current_ka, or allow a "
                 "larger cable."
             )
         self._spare_circuits = spare_circuits

@@ -9,18 +9,16 @@ from typing import NamedTuple
 import numpy as np
 
 from owfgis.arrays import Floats
+from owfgis.electrical.withstand import withstand_ka
 from owfgis.equipment.export import ExportCable
 from owfgis.settings.export import ExportSettings
-
-COPPER_XLPE = 143.0  # A·√s/mm²: adiabatic heating from 90 to 250 °C
 
 
 def withstands_fault(cable: ExportCable, export: ExportSettings) -> bool:
     """Whether the conductor survives the short circuit. Converters limit an HVDC fault."""
     if cable.mode == "hvdc" or cable.cross_section_mm2 is None:
         return True
-    needed = 1000 * export.short_circuit_ka * math.sqrt(export.short_circuit_s) / COPPER_XLPE
-    return cable.cross_section_mm2 >= needed
+    return withstand_ka(cable.cross_section_mm2, export.fault_duration_s) >= export.fault_current_ka
 
 
 class Lines(NamedTuple):

@@ -3,19 +3,24 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
 from owfgis.arrays import Bools, Floats
+from owfgis.equipment.cables import Cable
+from owfgis.equipment.catalogue import array_catalogue
+from owfgis.equipment.export import export_cables
 from owfgis.errors import InputError, Problem
 from owfgis.routing.grid import Grid
 from owfgis.settings.routing import RoutingSettings
 from owfgis.site.rasters.costs import read_factors
 
 if TYPE_CHECKING:
+    from owfgis.progress import Progress
+    from owfgis.settings import Settings
     from owfgis.site.model import Site
 
 
@@ -34,6 +39,17 @@ class CostMap:
 def has_costs(site: Site, routing: RoutingSettings) -> bool:
     """Whether anything in the input can make one metre dearer than another."""
     return any(part is not None for part in (site.bathymetry, site.cost_zones, routing.cost_raster))
+
+
+def middle_cable(settings: Settings, kind: Literal["array", "export"], progress: Progress) -> Cable:
+    """The cable of middle price among those that the settings allow; HVAC if there is any."""
+    cables: list[Cable]
+    if kind == "array":
+        cables = list(array_catalogue(settings.array, note=progress.note))
+    else:
+        allowed = export_cables(settings.export)
+        cables = [cable for cable in allowed if cable.mode == "hvac"] or list(allowed)
+    return sorted(cables, key=lambda cable: cable.cost_per_m)[len(cables) // 2]
 
 
 def build_cost_map(site: Site, routing: RoutingSettings, grid: Grid) -> CostMap:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -12,9 +14,11 @@ from geopandas import GeoDataFrame, points_from_xy
 
 from owfgis.arrays import Geometries
 from owfgis.design import Plot, Series
-from owfgis.routing.positions import events, points_along, position_list
+from owfgis.routing.polyline import chainage
+from owfgis.routing.position_list import position_list
 
 if TYPE_CHECKING:
+    from owfgis.progress import Progress
     from owfgis.routing.seabed import Seabed
 
 MOST_PLOTTED = 8
@@ -28,17 +32,13 @@ class Deliverables(NamedTuple):
 
 
 def route_deliverables(
-    seabed: Seabed,
-    cables: GeoDataFrame,
-    *,
-    corridor: bool = False,
-    avoid: shapely.Geometry | None = None,
+    seabed: Seabed, cables: GeoDataFrame, *, avoid: shapely.Geometry | None = None
 ) -> Deliverables:
     """The deliverables of cables that have ``from_id`` and ``to_id``.
 
-    Layers: ``route_positions``, ``crossings`` if there are any, and ``corridor`` on request, which
-    takes two searches a cable and keeps out of ``avoid``. With a bathymetry, also the table
-    ``route_profile`` and, for export cables, its plots.
+    Layers: ``route_positions``, and ``crossings`` if there are any. With a bathymetry, also the
+    table ``route_profile``. Export cables get its plots too, and if ``routing.corridor_percent`` is
+    set a ``corridor``, which takes two searches a link and keeps out of ``avoid``.
     """
     if cables.empty:
         return Deliverables({}, {}, ())
@@ -52,8 +52,14 @@ def route_deliverables(
     layers = {"route_positions": _as_layer(_stacked(lists, keys), cables)}
     if len(crossings):
         layers["crossings"] = crossings
-    if corridor and seabed.routing.corridor_percent:
-        layers["corridor"] = _corridors(seabed, cables, avoid)
+    if seabed.kind == "export" and (percent := seabed.routing.corridor_percent):
+        find = partial(seabed.corridor, avoid=avoid)
+        layers["corridor"] = corridor_layer(cables, find, percent, seabed.progress)
+    if not seabed.covers(lines):
+        seabed.progress.warn(
+            "A cable leaves the cost map, and is priced there by the nearest cell. "
+            "Raise routing.margin_m."
+        )
     if seabed.site.bathymetry is None:
         return Deliverables(layers, {}, ())
     _warn_of_gaps(seabed, profiles)
@@ -63,13 +69,23 @@ def route_deliverables(
 
 def bare_positions(cables: GeoDataFrame) -> GeoDataFrame:
     """The route position list of cables on a seabed of which nothing is known."""
-    lists = []
-    for line in cables.geometry:
-        happenings = events(line, [])
-        along = happenings["along_m"].to_numpy()
-        table = position_list(points_along(line, along), happenings, cables.crs, along * np.nan)
-        lists.append(table.assign(slack_percent=0.0, cable_distance_m=along.round(2)))
+    lists = [position_list(line, cables.crs) for line in cables.geometry]
     return _as_layer(_stacked(lists, _keys(cables)), cables)
+
+
+def corridor_layer(
+    cables: GeoDataFrame,
+    find: Callable[[shapely.LineString], shapely.Geometry],
+    percent: float,
+    progress: Progress,
+) -> GeoDataFrame:
+    """One area for each link; parallel circuits share that of the first."""
+    links = cables[["from_id", "to_id", "geometry"]].drop_duplicates(["from_id", "to_id"])
+    areas: list[shapely.Geometry] = []
+    for line in links.geometry:
+        progress.update("Finding the corridor", len(areas) / len(links))
+        areas.append(find(line))
+    return links.assign(within_percent=percent, geometry=areas).reset_index(drop=True)
 
 
 def join_deliverables(*parts: Deliverables) -> Deliverables:
@@ -130,10 +146,9 @@ def _profile(seabed: Seabed, line: shapely.LineString) -> pd.DataFrame:
     xy = shapely.get_coordinates(
         shapely.remove_repeated_points(line).segmentize(seabed.grid.cell_m)
     )
-    steps, depth = np.hypot(*np.diff(xy, axis=0).T), seabed.depth_at(xy)
-    along = np.r_[0, np.cumsum(steps)]
+    along, depth = chainage(xy), seabed.depth_at(xy)
     mapped = seabed.grid.sample(cost_map.depth_m, xy).clip(0)  # as Seabed.measure has it
-    climbed = np.hypot(steps, np.nan_to_num(np.diff(mapped)))
+    climbed = np.hypot(np.diff(along), np.nan_to_num(np.diff(mapped)))
     return pd.DataFrame(
         {
             "kp_km": along / 1000,
@@ -161,29 +176,17 @@ def _positions(
     profile: pd.DataFrame,
     crossings: pd.DataFrame,
 ) -> pd.DataFrame:
-    happenings = events(line, list(zip(crossings["kp_km"] * 1000, crossings["asset"], strict=True)))
-    along = happenings["along_m"].to_numpy()
-    xy = points_along(line, along)
-    depth = seabed.depth_at(xy)
+    crossed = zip(crossings["kp_km"] * 1000, crossings["asset"], strict=True)
+    table = position_list(line, seabed.site.crs, crossed)
+    depth = seabed.depth_at(table[["easting_m", "northing_m"]].to_numpy())
     rise = np.nan_to_num(depth[[0, -1]]).clip(0) * seabed.rises(key["from_id"], key["to_id"])
     slack = seabed.slack_percent
-    cable = np.interp(along, profile["kp_km"] * 1000, profile["seabed_m"]) * (1 + slack / 100)
+    cable = np.interp(table["kp_km"], profile["kp_km"], profile["seabed_m"]) * (1 + slack / 100)
     cable += rise[0]
     cable[-1] += rise[1]
-    table = position_list(xy, happenings, seabed.site.crs, depth)
-    return table.assign(slack_percent=slack, cable_distance_m=cable.round(2))
-
-
-def _corridors(
-    seabed: Seabed, cables: GeoDataFrame, avoid: shapely.Geometry | None
-) -> GeoDataFrame:
-    links = cables[["from_id", "to_id", "geometry"]].drop_duplicates(["from_id", "to_id"])
-    percent = seabed.routing.corridor_percent
-    areas: list[shapely.Geometry] = []
-    for line in links.geometry:
-        seabed.progress.update("Finding the corridor", len(areas) / len(links))
-        areas.append(seabed.corridor(line, avoid=avoid))
-    return links.assign(within_percent=percent, geometry=areas).reset_index(drop=True)
+    return table.assign(
+        depth_m=depth.round(2), slack_percent=slack, cable_distance_m=cable.round(2)
+    )
 
 
 def _plots(profiles: list[pd.DataFrame], keys: list[dict[str, str]]) -> tuple[Plot, ...]:

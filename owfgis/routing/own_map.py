@@ -6,11 +6,11 @@ from scipy import ndimage
 
 from owfgis.arrays import Floats, Geometries, Ints
 from owfgis.routing.closures import no_route
-from owfgis.routing.corridor import find_corridor
 from owfgis.routing.grid import Grid
-from owfgis.routing.pairs import either_way, from_first
-from owfgis.routing.router import Router, too_strict
-from owfgis.routing.terrain import build_terrain
+from owfgis.routing.search.corridor import find_corridor
+from owfgis.routing.search.pairs import either_way, from_first
+from owfgis.routing.search.router import Router, too_strict
+from owfgis.routing.search.terrain import build_terrain
 from owfgis.settings import Settings
 from owfgis.site.rasters.costs import CostFile
 
@@ -46,7 +46,7 @@ class OwnMap:
             sketch = coarse.routes(ends[0], ends[1:]) if router.thorough else lines
             if abs(coarse.costs(sketch)[0] - (cost := router.costs(lines)[0])) <= AGREEMENT * cost:
                 router = coarse
-        return find_corridor(router, line, self.routing.corridor_percent, None)
+        return find_corridor(router, line, self.routing.corridor_percent or 0, None)
 
     def _search(self, points: Floats, pairs: Ints) -> Geometries:
         start, ends = points[pairs[0, 0]], points[pairs[:, 1]]

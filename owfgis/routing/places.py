@@ -11,13 +11,16 @@ import shapely
 from owfgis.arrays import Floats
 from owfgis.errors import InputError, Problem, did_you_mean
 from owfgis.site.crs import WGS84, move
+from owfgis.site.schema import KINDS, NODE_LAYERS
 
 if TYPE_CHECKING:
     from pyproj import CRS
 
     from owfgis.progress import Progress
+    from owfgis.site.model import Site
 
 SAME_PLACE_M = 1.0
+REACH_M = 500e3  # an end farther than this from every layer is a mistake
 
 
 class Place(NamedTuple):
@@ -35,7 +38,23 @@ class Chart(NamedTuple):
     nodes: Mapping[str, Floats]
 
 
-def find_places(start: Any, end: Any, chart: Chart, progress: Progress) -> list[Place]:
+def chart_of(site: Site) -> Chart:
+    """Where the places of a site lie, and its nodes by id."""
+    layers = {name: layer for name in KINDS if (layer := getattr(site, name)) is not None}
+    boxes = [layer.total_bounds for layer in layers.values()]
+    if not boxes and site.bathymetry is not None:
+        boxes = [site.bathymetry.bounds]
+    area = shapely.multipoints(np.reshape(boxes, (-1, 2))).envelope
+    nodes = {
+        name: np.array(point.coords[0])
+        for kind in NODE_LAYERS
+        if kind in layers
+        for name, point in zip(layers[kind]["id"], layers[kind].geometry, strict=True)
+    }
+    return Chart(site.crs, site.crs, area, REACH_M if layers else 0.0, nodes)
+
+
+def find_ends(start: Any, end: Any, chart: Chart, progress: Progress) -> list[Place]:
     """The start, then each end. ``end`` is one place or a sequence of them."""
     several = isinstance(end, Sequence | np.ndarray) and not isinstance(end, str)
     ends = list(end) if several and not _is_pair(end) else [end]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
 import numpy as np
 import shapely
@@ -14,14 +15,14 @@ from owfgis.errors import InfeasibleError, InputError, Problem
 from owfgis.progress import Progress
 from owfgis.routing import closures as closed
 from owfgis.routing.closures import Closure, Walls
-from owfgis.routing.corridor import find_corridor
-from owfgis.routing.costmap import CostMap, build_cost_map, has_costs
+from owfgis.routing.costmap import CostMap, build_cost_map, has_costs, middle_cable
 from owfgis.routing.crossings import ANGLE_TOLERANCE_DEG, END_M, Assets, Legs
 from owfgis.routing.grid import Grid
-from owfgis.routing.pairs import PairSearch, either_way, from_first
-from owfgis.routing.router import Router, too_strict
-from owfgis.routing.terrain import build_terrain, line_costs
-from owfgis.routing.visibility import shortest_paths
+from owfgis.routing.search.corridor import find_corridor
+from owfgis.routing.search.pairs import PairSearch, either_way, from_first
+from owfgis.routing.search.router import Router, too_strict
+from owfgis.routing.search.terrain import build_terrain, line_costs
+from owfgis.routing.search.visibility import shortest_paths
 
 if TYPE_CHECKING:
     from owfgis.equipment.cables import Cable
@@ -29,14 +30,19 @@ if TYPE_CHECKING:
     from owfgis.site.model import Site
 
 LEAST_MARGIN_M = 2000.0
+LEAST_WIDE_MARGIN_M = 20e3
+FENCED_MARGIN_M = 100.0  # round a boundary, which no array cable leaves
 ARRAY_CELL_M = 25.0  # an array takes many searches, so its cells are finer only if the survey is
+
+Found = TypeVar("Found")
 
 
 class Seabed:
-    """Routes and measures for array or export cables. ``cable`` puts the map in money.
+    """Routes and measures for array or export cables.
 
-    ``terminals`` are route ends that are not nodes of the site. The map is made to cover them,
-    and an export cable may come ashore at them.
+    ``cable`` puts the map in money; by default it is the one of middle price. ``terminals`` are
+    route ends that need not be nodes of the site. The map is made to cover them, and an export
+    cable may come ashore at them.
     """
 
     def __init__(
@@ -45,12 +51,13 @@ class Seabed:
         settings: Settings,
         *,
         kind: Literal["array", "export"],
-        cable: Cable,
+        cable: Cable | None = None,
         progress: Progress | None = None,
         terminals: Floats | None = None,
     ) -> None:
-        self.site, self.settings, self.kind, self.cable = site, settings, kind, cable
+        self.site, self.settings, self.kind = site, settings, kind
         self.routing, self.progress = settings.routing, progress or Progress()
+        self.cable = cable or middle_cable(settings, kind, self.progress)
         self.slack_percent = (settings.array if kind == "array" else settings.export).slack_percent
         nowhere = np.empty((0, 2))
         self._terminals = nowhere if terminals is None else terminals
@@ -91,6 +98,24 @@ class Seabed:
         share = self.cable.laying_share
         factor = np.ones(self.grid.shape) if self.cost_map is None else self.cost_map.factor
         return ((1 - share) * (1 + self.slack_percent / 100) + share * factor).astype(np.float32)
+
+    def covers(self, lines: Sequence[shapely.LineString] | Geometries) -> bool:
+        """Whether the lines stay on the cost map, if there is one."""
+        return self.cost_map is None or bool(shapely.covers(self.grid.box, lines).all())
+
+    def wider(self) -> Seabed:
+        """This seabed with room to go round a headland; itself, if its margin is set."""
+        if self.routing.margin_m:
+            return self
+        margin_m = max(LEAST_WIDE_MARGIN_M, 2 * float(np.ptp(self._nodes, axis=0).max()))
+        return Seabed(
+            self.site,
+            self.settings.changed({"routing.margin_m": margin_m}),
+            kind=self.kind,
+            cable=self.cable,
+            progress=self.progress,
+            terminals=self._terminals,
+        )
 
     def links(self, points: Floats, pairs: Ints) -> Geometries:
         """The best route of each pair, from its first point to its second, or None."""
@@ -137,7 +162,6 @@ class Seabed:
         if self.cost_map is not None and len(lines):
             laying = line_costs(build_terrain(self.grid, self.cost_map.factor), self.grid, lines)
             laying = np.where(np.isnan(length), np.nan, laying)
-            self._warn_if_off_the_map(lines)
         if self.site.bathymetry is not None and len(lines):
             along = length + self._climb(lines)
             for vertex, rising in zip((0, -1), rises, strict=True):
@@ -170,7 +194,7 @@ class Seabed:
         """Where routes between the ends of ``line`` pass if within ``corridor_percent``."""
         walls = self._walls.adding(avoid)
         router = self._router(walls, hasty=False)
-        return find_corridor(router, line, self.routing.corridor_percent, walls.area)
+        return find_corridor(router, line, self.routing.corridor_percent or 0, walls.area)
 
     def require_open_structures(self) -> None:
         """Refuse a site with structures that no cable can reach, and name them."""
@@ -216,7 +240,7 @@ class Seabed:
         if not len(xy):
             raise InputError(Problem("The site has nothing to map.", "Add turbines or a boundary."))
         margin = self.routing.margin_m or max(LEAST_MARGIN_M, np.ptp(xy, axis=0).max() / 4)
-        margin = LEAST_MARGIN_M / 20 if fenced else margin
+        margin = FENCED_MARGIN_M if fenced else margin
         return (*(xy.min(axis=0) - margin), *(xy.max(axis=0) + margin))
 
     @cached_property
@@ -234,18 +258,26 @@ class Seabed:
         extra = np.hypot(legs.lengths, drop) - legs.lengths
         return np.bincount(legs.owner, extra, len(lines)).astype(float)
 
-    def _warn_if_off_the_map(self, lines: Geometries) -> None:
-        if not self.grid.box.covers(shapely.box(*shapely.total_bounds(lines))):
-            self.progress.warn(
-                "A cable leaves the cost map, and is priced there by the nearest cell. "
-                "Raise routing.margin_m."
-            )
-
     def _warn_of_unused_limits(self) -> None:
         limits = ("min_depth_m", "max_depth_m", "max_slope_deg")
         unused = [f"routing.{name}" for name in limits if getattr(self.routing, name)]
         if unused and self.site.bathymetry is None:
             self.progress.warn(f"Without a bathymetry, {' and '.join(unused)} cannot be applied.")
+
+
+def with_room(
+    seabed: Seabed, find: Callable[[Seabed], Found], lines_of: Callable[[Found], Any]
+) -> tuple[Seabed, Found]:
+    """What ``find`` gives on this seabed, or on a wider one if the map proves too small."""
+    if not seabed.routing.margin_m:
+        try:
+            if seabed.covers(lines_of(found := find(seabed))):
+                return seabed, found
+        except InfeasibleError as error:
+            if closed.MAP_EDGE not in str(error):
+                raise
+        seabed = seabed.wider()
+    return seabed, find(seabed)
 
 
 def _xy(layer: Any) -> Floats:

@@ -1,46 +1,48 @@
-"""What a route between two places of a site has to respect besides the seabed."""
+"""Routes between places of a site, clear of the structures and farms at which they do not end."""
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 
-from owfgis.arrays import Floats
-from owfgis.routing.closures import names_at, shore_closures
-from owfgis.routing.places import SAME_PLACE_M, Chart, Place
+from owfgis.arrays import Floats, Geometries
+from owfgis.routing.closures import Walls, names_at, shore_closures
+from owfgis.routing.places import SAME_PLACE_M, Place
+from owfgis.routing.seabed import Seabed, with_room
 from owfgis.site.layers.geometry import buffered_union
-from owfgis.site.schema import KINDS, NODE_LAYERS
 
 if TYPE_CHECKING:
-    from owfgis.routing.seabed import Seabed
-    from owfgis.settings import Settings
+    from owfgis.progress import Progress
     from owfgis.site.model import Site
 
-LEAST_WIDE_MARGIN_M = 20e3
-REACH_M = 500e3  # an end farther than this from every layer is a mistake
+STAGE = "Searching for the route"
 
 
-def chart_of(site: Site) -> Chart:
-    """Where the places of a site lie, and its nodes by id."""
-    layers = {name: layer for name in KINDS if (layer := getattr(site, name)) is not None}
-    boxes = [layer.total_bounds for layer in layers.values()]
-    if not boxes and site.bathymetry is not None:
-        boxes = [site.bathymetry.bounds]
-    area = shapely.multipoints(np.reshape(boxes, (-1, 2))).envelope
-    nodes = {
-        name: np.array(point.coords[0])
-        for kind in NODE_LAYERS
-        if kind in layers
-        for name, point in zip(layers[kind]["id"], layers[kind].geometry, strict=True)
-    }
-    return Chart(site.crs, site.crs, area, REACH_M if layers else 0.0, nodes)
+def site_routes(site: Site, places: list[Place], progress: Progress) -> tuple[Seabed, Geometries]:
+    """The route from the first place to each other, and the seabed that they lie on."""
+    points = np.array([place.xy for place in places])
+    seabed = Seabed(site, site.settings, kind="export", progress=progress, terminals=points)
+    _note_landings(seabed, places)
+    return with_room(seabed, partial(_search, points), list)
 
 
-def kept_clear(site: Site, settings: Settings, ends: Floats) -> shapely.Geometry:
+def _search(points: Floats, seabed: Seabed) -> Geometries:
+    seabed.progress.update(STAGE)
+    avoid = kept_clear(seabed.site, points)
+    lines = np.array(seabed.routes(points[0], points[1:], avoid=avoid), object)
+    for index, line in enumerate(lines):  # a route may have passed the structure at another's end
+        own = kept_clear(seabed.site, points[[0, index + 1]])
+        if line is None or shapely.intersects(Walls.of(own).core, line):
+            lines[index] = seabed.route(points[0], points[index + 1], avoid=own)
+    return lines
+
+
+def kept_clear(site: Site, ends: Floats) -> shapely.Geometry:
     """The farms that hold no end, and the clearance round each structure that is at none."""
-    places, clearance = shapely.multipoints(ends), settings.array.clearance_m
+    places, clearance = shapely.multipoints(ends), site.settings.array.clearance_m
     areas = [shapely.Polygon()]
     if site.farms is not None:
         areas += list(site.farms.geometry[site.farms.distance(places) > SAME_PLACE_M])
@@ -51,12 +53,7 @@ def kept_clear(site: Site, settings: Settings, ends: Floats) -> shapely.Geometry
     return shapely.union_all(areas)
 
 
-def wide_margin_m(ends: Floats) -> float:
-    """A margin for a second try, with room to go round a headland."""
-    return max(LEAST_WIDE_MARGIN_M, 2 * float(np.ptp(ends, axis=0).max()))
-
-
-def note_landings(seabed: Seabed, places: list[Place]) -> None:
+def _note_landings(seabed: Seabed, places: list[Place]) -> None:
     """Say which ends are taken as landfalls."""
     shore = list(shore_closures(seabed.site, seabed.routing, seabed.cost_map))
     for name, xy in places:

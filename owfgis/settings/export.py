@@ -39,9 +39,9 @@ class ExportSettings(Section):
     """Where reactors absorb the charging current: half at each end, or all at the shore end."""
     max_voltage_drop_percent: float = Field(default=5.0, gt=0, le=50)
     """How far the offshore voltage may lie above the nominal voltage at the shore."""
-    short_circuit_ka: float = Field(default=40.0, ge=0)
+    fault_current_ka: float = Field(default=40.0, ge=0)
     """The fault current that an HVAC conductor must withstand."""
-    short_circuit_s: float = Field(default=0.5, gt=0)
+    fault_duration_s: float = Field(default=0.5, gt=0)
     """How long that fault lasts."""
     failures_per_100_km_year: float = Field(default=0.1, ge=0)
     """The failure rate of each circuit."""

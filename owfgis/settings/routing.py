@@ -20,7 +20,7 @@ class RoutingSettings(Section):
     cell_m: float | None = Field(default=None, gt=0)
     """The cell size of the cost map. Default: a round size that gives at most 400,000 cells."""
     margin_m: float | None = Field(default=None, gt=0)
-    """How far the cost map reaches beyond the site. Default: a quarter of the site's extent."""
+    """How far the cost map reaches beyond the site. Default: a quarter of its extent, or more."""
     depth_bands: Bands = ((0.0, 2.0), (5.0, 1.4), (10.0, 1.0), (50.0, 1.15), (100.0, 1.3))
     """Pairs of a depth in metres and the factor on the laying cost from that depth down."""
     slope_percent_per_deg: float = Field(default=5.0, ge=0)
@@ -53,14 +53,8 @@ class RoutingSettings(Section):
     """The least distance between alter-course points."""
     turn_radius_m: float = Field(default=0.0, ge=0)
     """Round every alter-course point to an arc of this radius."""
-    corridor_percent: float = Field(default=2.0, ge=0, le=100)
-    """The corridor holds all routes that cost at most this much more than the best. 0: none."""
-    ants: int = Field(default=24, ge=1, le=10_000)
-    """The ants that walk in each round of the colony."""
-    ant_rounds: int = Field(default=40, ge=1)
-    """The most rounds of the colony."""
-    evaporation: float = Field(default=0.3, gt=0, lt=1)
-    """The share of the pheromone that evaporates after each round."""
+    corridor_percent: float | None = Field(default=None, ge=0, le=100)
+    """Map the routes to shore within this much of the best cost. Default: 2 in `route`, else 0."""
 
     @field_validator("depth_bands")
     @classmethod

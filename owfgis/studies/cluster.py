@@ -9,7 +9,6 @@ from owfgis.export.cluster.report import describe_cluster
 from owfgis.export.cluster.schemes import solve_schemes
 from owfgis.progress import Deadline, Listener, Progress
 from owfgis.routing.deliverables import route_deliverables
-from owfgis.routing.reference import reference_cable
 from owfgis.routing.seabed import Seabed
 from owfgis.settings import Changes, Settings
 from owfgis.settings.cluster import Search
@@ -72,10 +71,10 @@ def cluster_problem(site: Site, settings: Settings, progress: Progress) -> tuple
     """The nodes, routes, winds and prices that the searches work on."""
     for layer in ("farms", "landfalls"):
         required_layer(site, layer)
-    prices, cable = Prices(settings, progress.note), reference_cable(settings, "export", progress)
-    seabed = Seabed(site, settings, kind="export", cable=cable, progress=progress)
+    prices = Prices(settings, progress.note)
+    seabed = Seabed(site, settings, kind="export", progress=progress)
     places = find_places(site, seabed)
     progress.update("Sampling the wind")
     scenarios = cluster_scenarios(settings, places.farm_ids, places.xy[places.farms], progress.note)
     routes = plan_routes(places, seabed)
-    return Problem(places, routes, scenarios, prices, settings.cluster, cable), seabed
+    return Problem(places, routes, scenarios, prices, settings.cluster, seabed.cable), seabed

@@ -5,7 +5,6 @@ from typing import Literal
 from owfgis.errors import InputError, Problem
 from owfgis.progress import Listener, Progress
 from owfgis.routing.priced import CostRaster, price_map
-from owfgis.routing.reference import reference_cable
 from owfgis.routing.seabed import Seabed
 from owfgis.settings import Changes
 from owfgis.site.model import Site
@@ -27,7 +26,5 @@ def costmap(
     if kind not in (None, "array", "export"):
         raise InputError(Problem(f"There is no cost map of kind {kind!r}.", "Use array or export."))
     site = with_options(site, settings)
-    chosen, report = site.settings, Progress(progress)
     kind = kind or ("array" if site.landfalls is None else "export")
-    cable = reference_cable(chosen, kind, report)
-    return price_map(Seabed(site, chosen, kind=kind, cable=cable, progress=report))
+    return price_map(Seabed(site, site.settings, kind=kind, progress=Progress(progress)))

@@ -143,7 +143,7 @@ def _priced(
         if site.landfalls is not None:
             report.note("The layout has no export cables, so the array alone is evaluated.")
         return parts, violations
-    seabed = export_seabed(site, settings, report)
+    seabed = export_seabed(site, settings, list(export.geometry), report)
     corridors = drawn_corridors(site, settings, export, seabed)
     power = received_mw(site, cables).to_dict()
     system, unknown = price_corridors(site, settings, corridors, power, basis.output)

@@ -10,16 +10,18 @@ from geopandas import GeoDataFrame
 from owfgis.arrays import Geometries
 from owfgis.design import Design
 from owfgis.economics import cable_capex
-from owfgis.errors import InfeasibleError, InputError
+from owfgis.errors import InputError, Problem
 from owfgis.progress import Listener, Progress
-from owfgis.routing.closures import MAP_EDGE, Walls
-from owfgis.routing.deliverables import Deliverables, bare_positions, route_deliverables
+from owfgis.routing.deliverables import (
+    Deliverables,
+    bare_positions,
+    corridor_layer,
+    route_deliverables,
+)
 from owfgis.routing.grid import require_memory
 from owfgis.routing.own_map import OwnMap
-from owfgis.routing.places import Chart, Place, find_places
-from owfgis.routing.reference import reference_cable
-from owfgis.routing.seabed import Seabed
-from owfgis.routing.single import chart_of, kept_clear, note_landings, wide_margin_m
+from owfgis.routing.places import Chart, Place, chart_of, find_ends
+from owfgis.routing.single import STAGE, kept_clear, site_routes
 from owfgis.settings import Changes, Settings
 from owfgis.settings.routing import Method
 from owfgis.site.crs import parse_crs
@@ -28,7 +30,7 @@ from owfgis.site.model import Site
 from owfgis.site.rasters.costs import read_cost_file
 from owfgis.studies.frame import concluded, with_options
 
-STAGE = "Searching for the route"
+CORRIDOR_PERCENT = 2.0
 
 
 def route(
@@ -50,11 +52,14 @@ def route(
     The routes are the layer ``routes`` of the result.
     """
     report = Progress(progress)
+    if site is not None and crs is not None:
+        raise InputError(Problem("crs is for a cost raster.", "Give a site's CRS to read_site."))
     if site is not None and cost is None:
         site = with_options(site, settings, method=method, seed=seed)
-        routes, more = _over_site(site, site.settings, (start, end), report)
+        site = site.replace(settings=_with_corridor(site.settings))
+        routes, more = _over_site(site, (start, end), report)
     elif site is None and cost is not None:
-        chosen = Settings().changed(settings, method=method, seed=seed)
+        chosen = _with_corridor(Settings().changed(settings, method=method, seed=seed))
         site, routes, more = _over_raster(Path(cost), crs, chosen, (start, end), report)
     else:
         raise InputError("Give either a site or a cost raster to route over.")
@@ -70,19 +75,17 @@ def route(
     )
 
 
+def _with_corridor(settings: Settings) -> Settings:
+    if settings.routing.corridor_percent is not None:
+        return settings
+    return settings.changed({"routing.corridor_percent": CORRIDOR_PERCENT})
+
+
 def _over_site(
-    site: Site, settings: Settings, ends: tuple[Any, Any], report: Progress
+    site: Site, ends: tuple[Any, Any], report: Progress
 ) -> tuple[GeoDataFrame, Deliverables]:
-    places = find_places(*ends, chart_of(site), report)
-    points = np.array([place.xy for place in places])
-    avoid = kept_clear(site, settings, points)
-    try:
-        seabed, lines = _search(site, settings, places, avoid, report)
-    except InfeasibleError as error:
-        if settings.routing.margin_m or MAP_EDGE not in str(error):
-            raise
-        wider = settings.changed({"routing.margin_m": wide_margin_m(points)})
-        seabed, lines = _search(site, wider, places, avoid, report)
+    places = find_ends(*ends, chart_of(site), report)
+    seabed, lines = site_routes(site, places, report)
     cable = seabed.cable
     rises = np.transpose([seabed.rises(places[0].name, place.name) for place in places[1:]])
     lay = seabed.measure(lines, rises=tuple(rises))
@@ -92,23 +95,8 @@ def _over_site(
         cable_length_m=lay.cable_length_m,
         crossings=np.bincount(seabed.assets.crossings(lines).line, minlength=len(lines)),
     )
-    return routes, route_deliverables(seabed, routes, corridor=True, avoid=avoid)
-
-
-def _search(
-    site: Site, settings: Settings, places: list[Place], avoid: shapely.Geometry, report: Progress
-) -> tuple[Seabed, Geometries]:
-    points = np.array([place.xy for place in places])
-    cable = reference_cable(settings, "export", report)
-    seabed = Seabed(site, settings, kind="export", cable=cable, progress=report, terminals=points)
-    note_landings(seabed, places)
-    report.update(STAGE)
-    lines = np.array(seabed.routes(points[0], points[1:], avoid=avoid), object)
-    for index, line in enumerate(lines):  # a route may have passed the structure at another's end
-        own = kept_clear(site, settings, points[[0, index + 1]])
-        if line is None or shapely.intersects(Walls.of(own).core, line):
-            lines[index] = seabed.route(points[0], points[index + 1], avoid=own)
-    return seabed, lines
+    avoid = kept_clear(site, np.array([place.xy for place in places]))
+    return routes, route_deliverables(seabed, routes, avoid=avoid)
 
 
 def _over_raster(
@@ -122,16 +110,13 @@ def _over_raster(
     site = Site(crs=file.crs, settings=settings, name=path.stem)
     site.sources, site.notes = findings.sources, tuple(findings.notes)
     own = OwnMap(file, settings)
-    places = find_places(*ends, Chart(file.crs, file.file_crs, own.grid.box, 0.0, {}), report)
+    places = find_ends(*ends, Chart(file.crs, file.file_crs, own.grid.box, 0.0, {}), report)
     report.update(STAGE)
     lines = own.routes(np.array([place.xy for place in places]))
     routes = _layer(places, lines, site).assign(cost=own.router.costs(lines))
     layers = {"route_positions": bare_positions(routes)}
     if percent := settings.routing.corridor_percent:
-        report.update("Finding the corridor")
-        layers["corridor"] = routes[["from_id", "to_id", "geometry"]].assign(
-            within_percent=percent, geometry=[own.corridor(line) for line in lines]
-        )
+        layers["corridor"] = corridor_layer(routes, own.corridor, percent, report)
     return site, routes, Deliverables(layers, {}, ())
 
 

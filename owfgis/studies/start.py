@@ -89,7 +89,8 @@ def read_start(basis: Basis, site: Site, source: Source) -> tuple[Site, Start]:
     if lost := len(array) - len(routes):
         progress.warn(f"{lost} cables of the start join no two structures, and are left out.")
     if len(export):
-        corridors = drawn_corridors(site, settings, export, export_seabed(site, settings, progress))
+        seabed = export_seabed(site, settings, list(export.geometry), progress)
+        corridors = drawn_corridors(site, settings, export, seabed)
         _check_links(site, corridors, drawing.name)
     return site, Start(array, routes, corridors)
 

@@ -107,10 +107,10 @@ def test_a_link_between_hubs_needs_no_transformers():
 
 def test_a_conductor_that_the_fault_would_overheat_is_not_offered():
     # 100 kA for 1 s needs 100,000 / 143 = 699 mm² of copper.
-    cables = model(mode="hvac", short_circuit_ka=100, short_circuit_s=1).cables
+    cables = model(mode="hvac", fault_current_ka=100, fault_duration_s=1).cables
     assert min(cable.cross_section_mm2 for cable in cables) == 800
     with pytest.raises(InfeasibleError, match="withstands"):
-        model(mode="hvac", short_circuit_ka=900)
+        model(mode="hvac", fault_current_ka=900)
 
 
 @pytest.mark.parametrize(

@@ -12,8 +12,8 @@ from scipy.ndimage import gaussian_filter
 from skimage.graph import MCP_Geometric
 
 from owfgis.errors import InfeasibleError
-from owfgis.routing import ants
 from owfgis.routing.own_map import OwnMap
+from owfgis.routing.search import ants
 from owfgis.settings import Settings
 from owfgis.site.rasters.costs import CostFile
 
@@ -112,25 +112,25 @@ def test_a_large_map_gets_a_second_opinion(monkeypatch):
     cost = np.ones((120, 120))
     cost[:, 58:62] = np.inf
     cost[76:80, 58:62], cost[108:112, 58:62] = 1.5, 1
-    monkeypatch.setattr("owfgis.routing.router.REACHES", ((4000, 3),))
-    monkeypatch.setattr("owfgis.routing.router.SKETCH_CELLS", 3600)
+    monkeypatch.setattr("owfgis.routing.search.router.REACHES", ((4000, 3),))
+    monkeypatch.setattr("owfgis.routing.search.router.SKETCH_CELLS", 3600)
     assert solve(cost, (100, 100), (1100, 580))[1] < 1140  # the lower gap costs 1,180
 
 
 @pytest.mark.parametrize("seed", range(3))
 def test_ants_get_out_of_a_cup_without_dijkstra(seed, monkeypatch):
-    monkeypatch.delattr("owfgis.routing.router.search")
+    monkeypatch.delattr("owfgis.routing.search.router.search")
     exact = math.hypot(100, 140) + 10 + 210 + math.hypot(190, 150)
     assert solve(cup(), (250, 300), (550, 300), method="aco", seed=seed)[1] == pytest.approx(
         exact, rel=0.003
     )
 
 
-def test_a_seed_repeats_a_colony():
+def test_a_seed_repeats_a_colony(monkeypatch):
+    monkeypatch.setattr(ants, "MOST_ROUNDS", 2)
     cost = np.random.default_rng(0).uniform(1, 5, (40, 40))
     lines = [
-        solve(cost, (15, 15), (385, 300), method="aco", seed=seed, ant_rounds=2)[0].wkb
-        for seed in (1, 1, 2)
+        solve(cost, (15, 15), (385, 300), method="aco", seed=seed)[0].wkb for seed in (1, 1, 2)
     ]
     assert lines[0] == lines[1] != lines[2]
 
@@ -151,16 +151,16 @@ def test_pheromone_leads_later_ants_past_the_dead_end(monkeypatch):
 
 def test_pheromone_evaporates_where_no_ant_renews_it():
     pheromone = np.full(25, 100.0)
-    ants._renew(pheromone, np.arange(25), [(np.arange(5), 1.0)], 0.25)
-    assert (pheromone[5:] == 75).all()
+    ants._renew(pheromone, np.arange(25), [(np.arange(5), 1.0)])
+    assert pheromone[5:] == pytest.approx(70)
     assert (pheromone[:5] > 100).all()
 
 
 @pytest.mark.parametrize("large", [False, True])
 def test_the_corridor_on_a_flat_map_is_an_ellipse(large, monkeypatch):
     if large:
-        monkeypatch.setattr("owfgis.routing.router.REACHES", ((4000, 3),))
-        monkeypatch.setattr("owfgis.routing.router.SKETCH_CELLS", 3600)
+        monkeypatch.setattr("owfgis.routing.search.router.REACHES", ((4000, 3),))
+        monkeypatch.setattr("owfgis.routing.search.router.SKETCH_CELLS", 3600)
     own = own_map(np.ones((80, 120)), corridor_percent=10)
     line = own.routes(np.array([[200.0, 300], [1000, 500]]))[0]
     major = 1.1 * line.length / 2

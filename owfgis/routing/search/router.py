@@ -8,14 +8,22 @@ import numpy as np
 import shapely
 
 from owfgis.arrays import Bools, Floats, Geometries
-from owfgis.routing.ants import centres, colony_route
-from owfgis.routing.bends import round_corners
 from owfgis.routing.crossings import Assets, Crossings
-from owfgis.routing.dijkstra import Doors, Field, Moves, find_doors, moves_within, search, trace
-from owfgis.routing.finish import Finisher
 from owfgis.routing.grid import Grid
-from owfgis.routing.straighten import Rules, pull_taut, relax
-from owfgis.routing.terrain import Terrain, build_terrain, line_costs
+from owfgis.routing.polyline import round_corners
+from owfgis.routing.search.ants import colony_route
+from owfgis.routing.search.dijkstra import (
+    Doors,
+    Field,
+    Moves,
+    find_doors,
+    moves_within,
+    search,
+    trace,
+)
+from owfgis.routing.search.finish import Finisher
+from owfgis.routing.search.straighten import Rules, pull_taut, relax
+from owfgis.routing.search.terrain import Terrain, build_terrain, centres, line_costs
 from owfgis.settings.routing import RoutingSettings
 
 BEND_SHARE = 5e-5  # of a route's cost: what an alter-course must save
@@ -151,9 +159,7 @@ class Router:
             own = Doors(doors.cells[pair], doors.costs[pair])
             scale = self._step * math.dist(*points[pair]) / self.grid.cell_m
             rules = self._rules(scale, hasty=True)
-            paths.append(
-                colony_route(self.terrain, points[pair], own, rules, self.routing, self._seed)
-            )
+            paths.append(colony_route(self.terrain, points[pair], own, rules, self._seed))
         return paths
 
     def _rules(self, cost: float, *, hasty: bool) -> Rules:

@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from owfgis.arrays import Floats
-from owfgis.routing.bends import dog_legs
 from owfgis.routing.crossings import Crossings
-from owfgis.routing.straighten import Rules, nudge, price, relax
-from owfgis.routing.terrain import Terrain
+from owfgis.routing.polyline import dog_legs
+from owfgis.routing.search.straighten import Rules, nudge, price, relax
+from owfgis.routing.search.terrain import Terrain
 
 DOG_LEG_SIZES = (1.05, 2.0, 4.0, 8.0, 16.0)  # of the least straight run
 ATTEMPTS = 3

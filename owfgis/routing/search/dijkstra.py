@@ -8,7 +8,7 @@ import numpy as np
 
 from owfgis.arrays import Floats, Ints
 from owfgis.kernel_cache import njit
-from owfgis.routing.terrain import ANY_CROSSING, Terrain, leg_cost
+from owfgis.routing.search.terrain import ANY_CROSSING, Terrain, leg_cost
 
 BUCKETS = 4096  # a power of two
 ROOT = 255  # in place of a move, at a cell that is joined straight to the start

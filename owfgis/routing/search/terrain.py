@@ -73,6 +73,12 @@ def line_costs(terrain: Terrain, grid: Grid, lines: Geometries) -> Floats:
     return np.bincount(legs.owner, costs, len(lines)).astype(float)
 
 
+def centres(terrain: Terrain, cells: Ints) -> Floats:
+    """The centres of cells, in local metres."""
+    rows, columns = np.divmod(cells, terrain.rate.shape[1])
+    return np.column_stack([(columns + 0.5) * terrain.cell_x, (rows + 0.5) * terrain.cell_y])
+
+
 def _edges(grid: Grid, lines: shapely.Geometry | None) -> Floats:
     near = np.array([lines], object)
     if lines is not None:

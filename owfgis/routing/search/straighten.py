@@ -7,7 +7,7 @@ import numpy as np
 
 from owfgis.arrays import Floats
 from owfgis.kernel_cache import njit
-from owfgis.routing.terrain import ANY_CROSSING, CrossingRule, Point, Terrain, leg_cost
+from owfgis.routing.search.terrain import ANY_CROSSING, CrossingRule, Point, Terrain, leg_cost
 
 DIRECTIONS = 6
 SWEEPS_A_STEP = 4

@@ -11,11 +11,13 @@ import numpy as np
 
 from owfgis.arrays import Floats, Ints
 from owfgis.kernel_cache import njit
-from owfgis.routing.dijkstra import Doors
-from owfgis.routing.straighten import Rules, pull_taut, relax
-from owfgis.routing.terrain import ANY_CROSSING, Terrain, leg_cost
-from owfgis.settings.routing import RoutingSettings
+from owfgis.routing.search.dijkstra import Doors
+from owfgis.routing.search.straighten import Rules, pull_taut, relax
+from owfgis.routing.search.terrain import ANY_CROSSING, Terrain, centres, leg_cost
 
+ANTS = 24  # in each round
+MOST_ROUNDS = 40
+EVAPORATION = 0.3  # the share of the pheromone that each round takes away
 LEAST_PHEROMONE, MOST_PHEROMONE = 1.0, 400.0
 HEADING_BASE = 1.5  # the appeal of a step grows as (this + the cosine to the goal)⁴
 IDLE_ROUNDS = 8  # the colony stops after this many rounds without a better route
@@ -52,7 +54,7 @@ class Find(NamedTuple):
 
 
 def colony_route(
-    terrain: Terrain, ends: Floats, doors: Doors, rules: Rules, routing: RoutingSettings, seed: int
+    terrain: Terrain, ends: Floats, doors: Doors, rules: Rules, seed: int
 ) -> Floats | None:
     """The best line that the colony finds between two points, or None if there is no way."""
     if np.isinf(doors.costs).all(axis=1).any():
@@ -63,9 +65,9 @@ def colony_route(
     best: Find | None = None
     idle, most_steps = 0, 2 * size
     scented: Ints = np.empty(0, np.int64)
-    for round_number in range(routing.ant_rounds):
+    for round_number in range(MOST_ROUNDS):
         arrivals = []
-        for ant in range(round_number * routing.ants, (round_number + 1) * routing.ants):
+        for ant in range(round_number * ANTS, (round_number + 1) * ANTS):
             way = 1 if ant % 2 else -1  # half of the ants walk the other way
             is_scout = best is None or ant % 4 < 2
             lure = _lure(terrain, ends[::way], random) if is_scout else ends[::way][0]
@@ -87,16 +89,10 @@ def colony_route(
                 best, idle = found, 0
             quality = best.cost / found.cost if found.cost else 1.0
             trails = [(found.trail, quality), (best.trail, 1.0)]
-            scented = _renew(colony.pheromone, scented, trails, routing.evaporation)
+            scented = _renew(colony.pheromone, scented, trails)
         if idle >= IDLE_ROUNDS:
             break
     return best.line if best else None
-
-
-def centres(terrain: Terrain, cells: Ints) -> Floats:
-    """The centres of cells, in local metres."""
-    rows, columns = np.divmod(cells, terrain.rate.shape[1])
-    return np.column_stack([(columns + 0.5) * terrain.cell_x, (rows + 0.5) * terrain.cell_y])
 
 
 def _lure(terrain: Terrain, ends: Floats, random: np.random.Generator) -> Floats:
@@ -107,13 +103,11 @@ def _lure(terrain: Terrain, ends: Floats, random: np.random.Generator) -> Floats
     return np.clip(along + random.normal(0, span * random.random() * 0.6, 2), 0, extent)
 
 
-def _renew(
-    pheromone: Floats, scented: Ints, trails: list[tuple[Ints, float]], evaporation: float
-) -> Ints:
+def _renew(pheromone: Floats, scented: Ints, trails: list[tuple[Ints, float]]) -> Ints:
     """Evaporate, then mark each trail by its quality. Returns the cells that have any scent."""
-    pheromone[scented] *= 1 - evaporation
+    pheromone[scented] *= 1 - EVAPORATION
     for cells, quality in trails:
-        pheromone[cells] += evaporation * MOST_PHEROMONE * quality**4 / len(trails)
+        pheromone[cells] += EVAPORATION * MOST_PHEROMONE * quality**4 / len(trails)
         scented = np.union1d(scented, cells)
     return scented
 

@@ -7,7 +7,7 @@ from skimage.measure import find_contours
 
 from owfgis.arrays import Floats
 from owfgis.routing.grid import Grid
-from owfgis.routing.router import Router
+from owfgis.routing.search.router import Router
 
 # Up to so many cells, moves reach so far. Few directions would make the corridor a lozenge.
 REACHES = ((250_000, 5), (1_000_000, 4), (4_000_000, 3))

@@ -11,8 +11,8 @@ import shapely
 from owfgis.arrays import Bools, Floats, Geometries, Ints
 from owfgis.progress import Progress
 from owfgis.routing.closures import Walls
-from owfgis.routing.router import Router
-from owfgis.routing.visibility import shortest_paths
+from owfgis.routing.search.router import Router
+from owfgis.routing.search.visibility import shortest_paths
 from owfgis.settings.solver import usable_cores
 
 MOST_HINT_CORNERS = 500  # beyond this, an exact path is too slow to serve as a second opinion

@@ -1,4 +1,4 @@
-"""The bends of a route: dog-legs that square up to a crossing, and arcs of a turning radius."""
+"""Routes as arrays of vertices: distances, turns, dog-legs at crossings, and rounded corners."""
 
 import math
 from collections.abc import Iterator
@@ -10,6 +10,17 @@ from owfgis.arrays import Floats
 
 ARC_STEP_DEG = 5.0
 SAME_POINT_M = 1e-3
+
+
+def chainage(line: Floats) -> Floats:
+    """The distance of each vertex from the start."""
+    return np.r_[0.0, np.cumsum(np.hypot(*np.diff(line, axis=0).T))]
+
+
+def points_along(line: Floats, along_m: Floats) -> Floats:
+    """The points at these distances from the start."""
+    chain = chainage(line)
+    return np.stack([np.interp(along_m, chain, axis) for axis in line.T], axis=-1)
 
 
 def turns(line: Floats) -> Floats:
@@ -25,8 +36,7 @@ def dog_legs(
 
     Each runs straight for ``reach_m`` on both sides of the asset.
     """
-    chain = np.r_[0, np.cumsum(np.hypot(*np.diff(line, axis=0).T))]
-    point = np.array([np.interp(along_m, chain, axis) for axis in line.T])
+    chain, point = chainage(line), points_along(line, np.array(along_m))
     along_asset = _unit(asset_heading)
     leg = min(max(int(np.searchsorted(chain, along_m)), 1), len(line) - 1)
     side = math.copysign(1, _unit(asset_heading + math.pi / 2) @ (line[leg] - line[leg - 1]))

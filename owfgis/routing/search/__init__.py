@@ -1,0 +1,1 @@
+"""Least-cost lines: searched on cells or round polygons, then straightened and finished."""
