@@ -6,13 +6,14 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 from geopandas import GeoDataFrame
 
 from owfgis.equipment.catalogue import array_catalogue
 from owfgis.errors import InputError, Problem
 from owfgis.output.escaping import to_json
-from owfgis.site.schema import KINDS
+from owfgis.site.model import layers_of
 
 if TYPE_CHECKING:
     from owfgis.design import Design
@@ -23,16 +24,10 @@ CABLE_NUMBERS = (
 )
 
 
-def site_layers(design: Design) -> dict[str, GeoDataFrame]:
-    """The layers that the design's site has."""
-    layers = {name: getattr(design.site, name) for name in KINDS}
-    return {name: layer for name, layer in layers.items() if layer is not None}
-
-
 def all_layers(design: Design) -> dict[str, GeoDataFrame]:
     """The design's layers, then those of the site that it does not replace."""
     layers = {**design.layers}
-    for name, layer in site_layers(design).items():
+    for name, layer in layers_of(design.site).items():
         layers.setdefault(name, layer)
     return layers
 
@@ -42,6 +37,12 @@ def buffered_exclusions(exclusions: GeoDataFrame) -> GeoDataFrame:
     widths = exclusions["buffer_m"].fillna(0)
     grown = exclusions.geometry.buffer(widths.to_numpy(), 8)
     return exclusions.set_geometry(grown.where(widths > 0, exclusions.geometry))
+
+
+def are_open(cables: pd.DataFrame) -> np.ndarray:
+    """Which cables are the normally open ones of their rings."""
+    flags = cables.reindex(columns=["normally_open"])["normally_open"]
+    return flags.eq(1).to_numpy(dtype=bool, na_value=False)
 
 
 def flat_table(frame: pd.DataFrame, reserved: tuple[str, ...] = ()) -> pd.DataFrame:
@@ -70,13 +71,18 @@ def _distinct(names: list[str], reserved: tuple[str, ...]) -> list[str]:
 
 
 def _simple(column: pd.Series) -> pd.Series:
-    if column.dtype == object:
-        column = column.infer_objects()
-    if column.dtype.kind in "biufM":
-        return column
-    if pd.api.types.infer_dtype(column) in ("integer", "floating", "mixed-integer-float"):
+    """Flags, numbers and times that a GeoPackage can hold stay so. The rest becomes text."""
+    column = column.infer_objects()
+    kind = pd.api.types.infer_dtype(column)
+    if kind in ("floating", "mixed-integer-float"):
         return column.astype(float)
-    return pd.Series([_as_text(value) for value in column], index=column.index, dtype=object)
+    if kind == "boolean":
+        return column.astype("boolean") if column.hasnans else column
+    if kind == "integer" and not (column.dropna() > np.iinfo(np.int64).max).any():
+        return column.astype("Int64") if column.hasnans else column
+    if column.dtype.kind == "M":
+        return column
+    return pd.Series([*map(_as_text, column.tolist())], index=column.index, dtype=object)
 
 
 def _as_text(value: Any) -> str | None:
@@ -118,8 +124,9 @@ def array_of(design: Design, path: Path) -> Array:
     ids = {*layers["turbines"]["id"], *layers["substations"]["id"]}
     unknown = {*cables["cable"]} - {*types.index} | {*cables["from_id"], *cables["to_id"]} - ids
     if unknown:
-        names = ", ".join(sorted(map(str, unknown)))
+        names = ", ".join(sorted({"(empty)" if pd.isna(name) else str(name) for name in unknown}))
         message = f"The array names cable types or ends that are not known: {names}."
-        raise InputError(Problem(message, file=str(path)))
+        fix = "If it was edited, write this from owfgis evaluate."
+        raise InputError(Problem(message, fix, str(path)))
     used = types[types.index.isin(cables["cable"])]
     return Array(layers["turbines"], layers["substations"], cables, used)

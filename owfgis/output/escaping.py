@@ -42,15 +42,17 @@ def csv_cell(value: Any) -> Any:
 
 def plain(value: Any) -> Any:
     """The same data in the types of JSON. What is not a finite number becomes None."""
+    if type(value) in (str, int, bool):
+        return value
     if hasattr(value, "tolist"):
         value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    return value if isinstance(value, str | int | float | None) else str(value)
+    return value if isinstance(value, str | int | None) else str(value)
 
 
 def to_json(value: Any, *, indent: int | None = None) -> str:

@@ -17,12 +17,13 @@ import pyogrio
 from geopandas import GeoDataFrame
 from pyogrio.errors import DataLayerError, DataSourceError
 
-from owfgis.output.contents import all_layers, buffered_exclusions, flat_table, remarks, site_layers
+from owfgis.output.contents import all_layers, buffered_exclusions, flat_table, remarks
 from owfgis.output.drawing.qgis_styles import GEOMETRY_COLUMN, style_table
 from owfgis.output.escaping import plain, to_json
 from owfgis.output.files import write_whole
 from owfgis.output.wording import flatten
 from owfgis.site.designs.stored import table_name
+from owfgis.site.model import layers_of
 from owfgis.version import FORMAT_VERSION, VERSION
 
 if TYPE_CHECKING:
@@ -77,6 +78,8 @@ def write_layers(
 def _append(path: Path, name: str, frame: pd.DataFrame, **options: str) -> None:
     if not len(frame.columns):
         frame = pd.DataFrame({"empty": []})
+    for key in frame.columns[[dtype.kind == "M" for dtype in frame.dtypes]]:
+        frame[key] = pd.to_datetime(frame[key], utc=True)  # the standard allows no other zone
     try:
         with warnings.catch_warnings(), _without_syncing():
             warnings.filterwarnings("ignore", "'crs' was not provided")
@@ -135,7 +138,7 @@ def _run_table(design: Design) -> pd.DataFrame:
         "plots": [{**vars(plot), "series": [*map(vars, plot.series)]} for plot in design.plots],
         "layers": list(design.layers),
         "tables": list(design.tables),
-        "site_layers": {name: list(layer) for name, layer in site_layers(design).items()},
+        "site_layers": {name: list(layer) for name, layer in layers_of(design.site).items()},
     }
     values = [value if isinstance(value, str) else to_json(value) for value in record.values()]
     return pd.DataFrame({"key": list(record), "value": values})

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from owfgis.output.contents import Array, array_of
+from owfgis.output.contents import Array, are_open, array_of
 from owfgis.output.spreadsheets import write_csv_files
 
 if TYPE_CHECKING:
@@ -65,7 +65,7 @@ def _lines(array: Array, bus_of: pd.Series) -> pd.DataFrame:
             "length_km": cables["cable_length_m"] / 1000,
             **{theirs: types[ours] for ours, theirs in PARAMETERS.items()},
             "max_i_ka": (types["ampacity_a"] / 1000).fillna(rated_ka),
-            "in_service": cables["normally_open"].ne(1) if "normally_open" in cables else True,
+            "in_service": ~are_open(cables),
             "cable": cables["cable"],
         }
     )

@@ -19,6 +19,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Rectangle
 from shapely.plotting import patch_from_polygon
 
+from owfgis.output.contents import are_open
 from owfgis.output.drawing import symbols
 from owfgis.output.drawing.plots import house_style
 from owfgis.output.drawing.relief import Relief, shade_seabed
@@ -92,8 +93,8 @@ def _classes(name: str, layer: GeoDataFrame) -> list[tuple[Symbol, GeoDataFrame]
         return []
     if not (sizes := symbols.cable_symbols(name, layer)):
         return [(symbol, layer)]
-    is_open = layer.reindex(columns=["normally_open"])["normally_open"].eq(1)
-    types = layer["cable"].astype(str)
+    is_open = are_open(layer)
+    types = symbols.cable_types(layer)
     parts = [(symbol, layer[(types == cable) & ~is_open]) for cable, symbol in sizes.items()]
     return [part for part in (*parts, (symbols.NORMALLY_OPEN, layer[is_open])) if len(part[1])]
 

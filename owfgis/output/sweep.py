@@ -13,8 +13,8 @@ from owfgis.errors import InputError
 from owfgis.output.escaping import plain, to_json
 from owfgis.output.files import check_destinations, write_bytes
 from owfgis.output.spreadsheets import write_csv_files
-from owfgis.output.sweep_plot import chosen_figures, measure_of, plot_png
-from owfgis.output.wording import flatten, format_value
+from owfgis.output.sweep_plot import chosen_figures, plot_png
+from owfgis.output.wording import flatten, format_value, measure_of
 from owfgis.progress import Listener, Progress
 from owfgis.settings import Changes
 from owfgis.site.model import Site

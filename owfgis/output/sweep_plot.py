@@ -1,7 +1,7 @@
 """The plot of a sweep: figures against the first setting, with a series for the others."""
 
 import io
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from owfgis.design import Plot, Series
 from owfgis.errors import did_you_mean
 from owfgis.output.drawing.plots import COLOURS, draw_plot, house_style
 from owfgis.output.escaping import printable
-from owfgis.output.wording import heading, split_unit
+from owfgis.output.wording import heading, measure_of, split_unit
 from owfgis.progress import Progress
 
 _FARM = ("array.objective", "array.capex", "array.length_m", "export.lifetime_cost")
@@ -43,13 +43,6 @@ def chosen_figures(
             progress.warn(f"There is no figure {pattern} to plot. {did_you_mean(pattern, numeric)}")
     patterns = asked or USUAL_FIGURES[study]
     return list(dict.fromkeys(x for each in patterns for x in numeric if fnmatchcase(x, each)))
-
-
-def measure_of(key: str, row: Mapping[str, Any]) -> str:
-    """The name that gives a figure's unit."""
-    part, _, name = key.rpartition(".")
-    is_length = name in ("objective", "bound") and row.get(f"{part}.minimised") == "length"
-    return "length_m" if is_length else name
 
 
 def plot_png(table: pd.DataFrame, title: str, currency: str) -> bytes:

@@ -7,12 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-import shapely
 from geopandas import GeoDataFrame
 
 from owfgis.output.contents import all_layers, flat_table, remarks
 from owfgis.output.escaping import plain, to_json
-from owfgis.output.wording import flatten, format_value, split_unit
+from owfgis.output.wording import flatten, format_value, measure_of, split_unit
 from owfgis.site.designs.stored import table_name
 from owfgis.version import VERSION
 
@@ -21,15 +20,17 @@ if TYPE_CHECKING:
 
 SYSTEMS = {"array": "array_cables", "export": "export_cables"}
 HEADLINES = {
-    "cheapest": "Cheapest design",
+    "violations.count": "Violations",
+    "best": "Best of those compared",
     "investment": "Total investment",
     "array.capex": "Array capex",
     "array.length_m": "Array length",
     "export.capex": "Export cable capex",
     "export.length_m": "Export cable length",
     "array.gap": "Array optimality gap",
-    "capex": "Capex",
+    "gap": "Optimality gap",
     "length_m": "Length",
+    "cost": "Cost",
 }
 BILL_COLUMNS = ["system", "item", "count", "cable_length_m", "capex"]
 
@@ -41,8 +42,6 @@ def report_tables(design: Design) -> dict[str, pd.DataFrame]:
         "cable_schedule": cable_schedule(design),
         "bill_of_materials": bill_of_materials(design),
     }
-    if design.array_cables is not None and "route_positions" not in design.layers:
-        tables["route_positions"] = vertex_list(design.array_cables)
     layers = all_layers(design)
     for name in (*design.layers, "turbines", "substations", "landfalls"):
         if name in layers and name not in SYSTEMS.values():
@@ -61,14 +60,20 @@ def headlines(design: Design) -> list[tuple[str, str]]:
     if figures.get("export.investment"):
         figures["investment"] = (figures.get("array.capex") or 0) + figures["export.investment"]
     found = []
-    if (turbines := design.site.turbines) is not None:
-        power = format_value("power_mw", float(turbines["power_mw"].sum()))
-        found.append((f"{len(turbines)} turbine{'s' * (len(turbines) != 1)}", power))
+    if design.study == "cluster" and design.site.farms is not None:
+        found.append(_installed("farm", design.site.farms["capacity_mw"]))
+    elif design.turbines is not None:
+        found.append(_installed("turbine", design.turbines["power_mw"]))
     for key, label in HEADLINES.items():
         if figures.get(key) is not None:
-            text = format_value(key.rpartition(".")[2], figures[key], currency)
-            found.append((label, split_unit(text)[0] if key == "cheapest" else text))
+            text = format_value(measure_of(key, figures), figures[key], currency)
+            found.append((label, split_unit(text)[0] if key == "best" else text))
     return found
+
+
+def _installed(noun: str, power_mw: pd.Series) -> tuple[str, str]:
+    label = f"{len(power_mw)} {noun}{'s' * (len(power_mw) != 1)}"
+    return label, format_value("power_mw", float(power_mw.sum()))
 
 
 def summary_table(design: Design) -> pd.DataFrame:
@@ -77,11 +82,9 @@ def summary_table(design: Design) -> pd.DataFrame:
     figures = dict(flatten(plain(design.summary)))
     rows = []
     for key, value in figures.items():
-        parent, _, name = key.rpartition(".")
-        unit = split_unit(name, currency)[1] or split_unit(parent.split(".")[-1], currency)[1]
-        if name in ("objective", "bound") and figures.get(f"{parent}.minimised") == "length":
-            unit = "m"
-        rows.append((key, value, "" if isinstance(value, str) else unit))
+        names = measure_of(key, figures), measure_of(key.rpartition(".")[0], figures)
+        own, of_its_list = (split_unit(name, currency)[1] for name in names)
+        rows.append((key, value, "" if isinstance(value, str) else own or of_its_list))
     return pd.DataFrame(rows, columns=["figure", "value", "unit"], dtype=object)
 
 
@@ -132,16 +135,6 @@ def _switchgear(design: Design) -> list[tuple[Any, ...]]:
         ("Forks at turbines", int((ends[at_turbine] - 2).clip(lower=0).sum()), prices.fork_cost),
     )
     return [("equipment", name, n, np.nan, n * price) for name, n, price in items if n * price]
-
-
-def vertex_list(cables: GeoDataFrame) -> pd.DataFrame:
-    """The ends and bends of each cable, with the distance from its start."""
-    xy, owner = shapely.get_coordinates(cables.geometry.array, return_index=True)
-    steps = np.hypot(*np.diff(xy, axis=0, prepend=xy[:1]).T)
-    steps[np.diff(owner, prepend=-1) != 0] = 0.0
-    rows = cables[["from_id", "to_id"]].iloc[owner].reset_index(drop=True)
-    rows["kp_km"] = pd.Series(steps).groupby(owner).cumsum() / 1000
-    return _attributes(GeoDataFrame(rows, geometry=shapely.points(xy), crs=cables.crs))
 
 
 def _attributes(layer: GeoDataFrame) -> pd.DataFrame:

@@ -73,6 +73,17 @@ def split_unit(key: str, currency: str = "") -> tuple[str, str]:
     return LABELS.get(key, text[:1].upper() + text[1:]), unit.replace("¤", currency)
 
 
+def measure_of(key: str, figures: Mapping[str, Any]) -> str:
+    """The name that gives a figure's unit: an objective has that of what was minimised.
+
+    >>> measure_of("array.bound", {"array.minimised": "length"}), measure_of("array.capex", {})
+    ('length_m', 'capex')
+    """
+    name = key.rpartition(".")[2]
+    minimised = figures.get(f"{key.removesuffix(name)}minimised")
+    return "length_m" if name in ("objective", "bound") and minimised == "length" else name
+
+
 def heading(key: str, currency: str = "") -> str:
     """The title of a column of bare numbers, such as ``Length (m)``."""
     label, unit = split_unit(key, currency)
@@ -164,9 +175,7 @@ def _blocks(title: str, part: dict[str, Any], currency: str) -> Iterator[Block]:
 
 
 def _figure(part: Mapping[str, Any], key: str, currency: str) -> str:
-    if key in ("objective", "bound") and "length" in part.values():  # what was minimised
-        return format_value("length_m", part.get(key))
-    return format_value(key, part.get(key), currency)
+    return format_value(measure_of(key, part), part.get(key), currency)
 
 
 def _is_group(key: str, value: Any) -> bool:

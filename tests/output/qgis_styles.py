@@ -3,11 +3,10 @@
 import json
 import sys
 
-from qgis.core import QgsApplication, QgsRenderContext, QgsVectorLayer
+from qgis.core import QgsApplication, QgsMapLayerStyle, QgsRenderContext, QgsVectorLayer
 
 
-def describe(path, name):
-    layer = QgsVectorLayer(f"{path}|layername={name}", name, "ogr")
+def colours_in(layer):
     context, renderer = QgsRenderContext(), layer.renderer().clone()
     renderer.startRender(context, layer.fields())
     colours = []
@@ -15,12 +14,21 @@ def describe(path, name):
         context.expressionContext().setFeature(feature)
         colours.append(renderer.symbolForFeature(feature, context).color().name())
     renderer.stopRender(context)
-    return {
-        "colours": colours,
-        "legend": [item.label() for item in renderer.legendSymbolItems()],
+    return colours
+
+
+def describe(path, name):
+    layer = QgsVectorLayer(f"{path}|layername={name}", name, "ogr")
+    found = {
+        "colours": colours_in(layer),
+        "legend": [item.label() for item in layer.renderer().legendSymbolItems()],
         "labels": layer.labeling().settings().fieldName if layer.labelsEnabled() else None,
-        "styles": layer.listStylesInDatabase()[0],
     }
+    count, keys, names = layer.listStylesInDatabase()[:3]
+    for key, style in zip(keys[:count], names[:count], strict=True):
+        QgsMapLayerStyle(layer.getStyleFromDatabase(key)[0]).writeToLayer(layer)
+        found[style] = colours_in(layer)
+    return found
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@ from contextlib import closing
 from dataclasses import replace
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pytest
 from shapely import Point
@@ -67,6 +68,8 @@ def test_a_file_that_qgis_has_open_stays_sound(design, tmp_path):
 
 def test_awkward_columns_keep_their_values_and_the_rows_their_order(design, tmp_path):
     columns = {"fid": [9, 9, 1], "GEOM": "g", "Name": "N", "name": "n", "mixed": [1, "b", [2]]}
+    columns |= {"serial": [1, 2, 2**63 + 5], "half": np.float16(0.5), "flag": [True, None, False]}
+    columns |= {"laid": pd.Timestamp("2020-01-01 01:00+01:00")}
     awkward = replace(
         with_layers(design, turbines=design.turbines.assign(**columns), violations=layer([])),
         tables={"turbines": pd.DataFrame({"fid": [7]})},
@@ -78,5 +81,10 @@ def test_awkward_columns_keep_their_values_and_the_rows_their_order(design, tmp_
         ("B", 9, "g", "N", "n", "b"),
         ("C", 1, "g", "N", "n", "[2]"),
     ]
+    assert query(path, "SELECT serial, half, flag FROM turbines WHERE fid > 1") == [
+        ("2", 0.5, None),
+        ("9223372036854775813", 0.5, 0),
+    ]
+    assert query(path, "SELECT DISTINCT laid FROM turbines") == [("2020-01-01T00:00:00.000Z",)]
     assert query(path, "SELECT fid_2 FROM turbines_table") == [(7,)]
     assert query(path, "SELECT count(*) FROM violations") == [(0,)]

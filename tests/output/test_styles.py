@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 from shapely import Point
 
-from owfgis.output.drawing.symbols import SYMBOLS, cable_symbols, gradings
+from owfgis.output.drawing.symbols import SYMBOLS, UNKNOWN, cable_symbols, gradings
 from tests.output.builders import HOSTILE_CABLES, layer, with_layers
 
 SYSTEM_PYTHON = Path("/usr/bin/python3")
@@ -21,7 +21,7 @@ def test_cable_types_are_ranked_by_rating_not_by_name_or_load(design):
 
 
 def test_lost_energy_has_one_round_scale_for_all_designs(design):
-    layers = [design.array_cables.assign(lost_mwh_per_year=most) for most in (90.0, 730.0)]
+    layers = [design.array_cables.assign(outage_mwh_per_year=most) for most in (90.0, 730.0)]
     _, lost = gradings(layers)
     assert list(lost.classes) == [200, 400, 600, 800]
     assert lost.symbol(730).label == "600 to 800"
@@ -30,7 +30,12 @@ def test_lost_energy_has_one_round_scale_for_all_designs(design):
 @pytest.mark.skipif(not BINDINGS.is_dir(), reason="needs QGIS (python3-qgis)")
 def test_qgis_applies_the_styles_when_it_opens_the_file(hostile, tmp_path):
     mixed = layer([Point(0, 0).buffer(9), Point(0, 0), Point(9, 9)], buffer_m=1.0)
-    path = with_layers(hostile, exclusions=mixed).to_geopackage(tmp_path / "plan.gpkg")
+    layers = {
+        "exclusions": mixed,
+        "substations": layer([Point(0, 0), Point(9, 9)], id=["S", "H"], role=["farm", "hub"]),
+        "array_cables": hostile.array_cables.assign(loading_percent=[87.5, 43.7, None]),
+    }
+    path = with_layers(hostile, **layers).to_geopackage(tmp_path / "plan.gpkg")
     script = Path(__file__).with_name("qgis_styles.py")
     names = ["array_cables", "substations", "exclusions"]
     environment = {"PATH": os.defpath, "HOME": str(tmp_path), "QT_QPA_PLATFORM": "offscreen"}
@@ -41,6 +46,7 @@ def test_qgis_applies_the_styles_when_it_opens_the_file(hostile, tmp_path):
     cables, substations, exclusions = json.loads(done.stdout).values()
     assert cables["legend"] == [*HOSTILE_CABLES, "other"]
     assert cables["colours"] == ["#f0a000", "#6a1b9a", "#f0a000"]
-    assert cables["styles"] == 2
-    assert (substations["colours"], substations["labels"]) == ([SYMBOLS["substations"].fill], "id")
+    assert cables["array_cables by loading"] == ["#d9480f", "#2c7bb6", UNKNOWN.colour]
+    assert substations["colours"] == [SYMBOLS[name].fill for name in ("substations", "hubs")]
+    assert substations["labels"] == "id"
     assert exclusions["colours"][0] == SYMBOLS["exclusions"].fill

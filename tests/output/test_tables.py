@@ -7,7 +7,7 @@ import pytest
 from pyproj import Transformer
 
 from owfgis.output.spreadsheets import write_csv, write_workbook
-from owfgis.output.tables import assumptions, bill_of_materials, vertex_list
+from owfgis.output.tables import assumptions, bill_of_materials, headlines, summary_table
 from tests.output.builders import HOSTILE, ORIGIN, with_layers
 
 
@@ -31,13 +31,21 @@ def test_the_bill_counts_feeder_bays_and_forks(design):
     assert bill.capex[["Feeder bays", "Forks at turbines"]].tolist() == [500, 70]
 
 
-def test_positions_count_from_the_start_of_each_cable(design):
-    positions = vertex_list(design.array_cables)
-    assert positions.kp_km.tolist() == [0, 0.6, 0, 0.8, 0, 0.5, 1]
-    bend = positions.iloc[5]
-    to_utm = Transformer.from_crs(4326, 32631)
-    expected = (ORIGIN[0] + 1000, ORIGIN[1] - 400)
-    assert to_utm.transform(bend.latitude, bend.longitude) == pytest.approx(expected, abs=0.01)
+def test_each_study_leads_with_its_own_figures(design):
+    judged = replace(design, summary={"violations": {"count": 0}, "best": "point_to_point"})
+    assert headlines(judged) == [
+        ("3 turbines", "30 MW"),
+        ("Violations", "0"),
+        ("Best of those compared", "Point to point"),
+    ]
+    route = replace(design, layers={}, summary={"length_m": 950.0, "cost": 2e6})
+    assert headlines(route) == [("Length", "950 m"), ("Cost", "2.00 M EUR")]
+
+
+def test_the_summary_gives_each_figure_its_unit(design):
+    array = {"minimised": "length", "bound": 9.0, "capex": 7.0, "load_mw": [1.0]}
+    units = summary_table(replace(design, summary={"array": array})).unit
+    assert units.tolist() == ["", "m", "EUR", "MW"]
 
 
 def test_assumptions_tell_what_was_given_from_what_was_not(design):
@@ -50,7 +58,7 @@ def test_assumptions_tell_what_was_given_from_what_was_not(design):
 
 def test_the_workbook_has_numbers_as_numbers_and_names_as_text(hostile, tmp_path):
     book = openpyxl.load_workbook(write_workbook(hostile, tmp_path / "plan.xlsx"))
-    assert {"Cable schedule", "Route positions", "Assumptions"} < set(book.sheetnames)
+    assert {"Cable schedule", "Turbines", "Assumptions"} < set(book.sheetnames)
     header, *rows = book["Cable schedule"].values
     schedule = dict(zip(header, zip(*rows, strict=True), strict=True))
     assert schedule["From"] == HOSTILE[:4]
@@ -69,4 +77,7 @@ def test_no_csv_field_runs_as_a_formula(hostile, tmp_path):
             return list(csv.DictReader(file))
 
     assert [row["from_id"] for row in read("cable_schedule.csv")] == [*HOSTILE[:3], "'=1+1"]
+    degrees = [read("turbines.csv")[2][key] for key in ("latitude", "longitude")]
+    place = Transformer.from_crs(4326, 32631).transform(*map(float, degrees))
+    assert place == pytest.approx((ORIGIN[0] + 700, ORIGIN[1]), abs=0.01)
     assert read("offsets.csv") == [{"'=x": "-1.5", "y": "'-1+Ø"}]

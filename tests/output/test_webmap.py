@@ -158,7 +158,13 @@ def test_a_farm_on_the_antimeridian_is_drawn_in_one_piece():
 def test_unknown_empty_and_mixed_layers_are_drawn(show, design):
     shapes = [Point(900, 400), LineString([(0, 0), (9, 9)]), Point(0, 500).buffer(90), None]
     extra = with_layers(design, spare_loops=layer(shapes), violations=layer([]))
-    page = show(replace(extra, plots=()).to_map())
+    drawn_later = design.array_cables.assign(cable=["thin", "thick", None])
+    hub = design.site.substations.assign(role="hub")
+    page = show(
+        replace(with_layers(extra, array_cables=drawn_later, substations=hub), plots=()).to_map()
+    )
+    expect(page.locator(".legend")).to_contain_text("Not known")
+    expect(page.locator(".leaflet-hubs-pane .mark")).to_have_count(1)
     expect(page.get_by_label("Spare loops")).to_be_checked()
     expect(page.locator(".leaflet-spare_loops-pane path:not(.reach)")).to_have_count(3)
 

@@ -98,13 +98,12 @@ def _numbers(series: Series, names: list[Any]) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _dress(axes: Axes, plot: Plot, names: list[Any]) -> None:
-    axes.set(xlabel=printable(plot.x_label), ylabel=printable(plot.y_label), axisbelow=True)
+    y_label = textwrap.fill(printable(plot.y_label), 32)
+    axes.set(xlabel=printable(plot.x_label), ylabel=y_label, axisbelow=True)
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(axis="y", color="#e3e8ed")
     axes.locator_params(nbins=5)
     axes.yaxis.set_major_formatter(FuncFormatter(_tick))
-    if plot.y_label.lower().startswith("depth"):
-        axes.invert_yaxis()
     if names:
         shown = range(0, len(names), -(-len(names) // 8))
         width = max(6, 48 // len(shown))

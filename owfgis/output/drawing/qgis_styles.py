@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
@@ -12,12 +13,15 @@ from geopandas import GeoDataFrame
 from owfgis.output.drawing.symbols import (
     CLOSED,
     COST_RAMP,
+    HUB,
     INK,
+    UNKNOWN,
     Grading,
     Symbol,
     cable_symbols,
     channels,
     gradings,
+    hubs_among,
     symbol_of,
 )
 from owfgis.output.escaping import printable
@@ -75,9 +79,13 @@ def _document(kind: str, renderer: Element) -> Element:
 def _style(name: str, layer: GeoDataFrame, kind: str) -> Element:
     symbol = symbol_of("exclusions" if name == "exclusion_area" else name)
     if kind == "line" and (cables := cable_symbols(name, layer)):
-        return _document(kind, _by_cable(cables, symbol, "normally_open" in layer))
-    renderer = Element("renderer-v2", type="singleSymbol")
-    SubElement(renderer, "symbols").append(_qml_symbol("0", kind, symbol))
+        other = replace(symbol, label="other", colour=INK)  # a type that someone enters later
+        renderer = _by_value("cable", {**cables, "": other}, kind, "normally_open" in layer)
+    elif name == "substations" and len(hubs_among(layer)):
+        renderer = _by_value("role", {HUB: symbol_of("hubs"), "": symbol}, kind)
+    else:
+        renderer = Element("renderer-v2", type="singleSymbol")
+        SubElement(renderer, "symbols").append(_qml_symbol("0", kind, symbol))
     root = _document(kind, renderer)
     if kind == "marker" and "id" in layer and (symbol.labelled or name == "turbines"):
         root.set("labelsEnabled", "1")
@@ -85,29 +93,27 @@ def _style(name: str, layer: GeoDataFrame, kind: str) -> Element:
     return root
 
 
-def _by_cable(cables: dict[str, Symbol], other: Symbol, rings: bool) -> Element:
-    renderer = Element("renderer-v2", type="categorizedSymbol", attr="cable")
+def _by_value(field: str, classes: dict[str, Symbol], kind: str, rings: bool = False) -> Element:
+    """The class of the empty value takes all other values."""
+    renderer = Element("renderer-v2", type="categorizedSymbol", attr=field)
     categories, symbols = SubElement(renderer, "categories"), SubElement(renderer, "symbols")
-    # The empty value takes any cable type that someone enters later.
-    for index, (cable, symbol) in enumerate([*cables.items(), ("", replace(other, colour=INK))]):
-        text = printable(cable)
-        label = text or "other"
-        SubElement(
-            categories, "category", value=text, label=label, symbol=str(index), render="true"
-        )
-        symbols.append(_qml_symbol(str(index), "line", symbol, rings))
+    for index, (value, symbol) in enumerate(classes.items()):
+        texts = {"value": printable(value), "label": printable(symbol.label)}
+        SubElement(categories, "category", texts, symbol=str(index), render="true")
+        symbols.append(_qml_symbol(str(index), kind, symbol, rings))
     return renderer
 
 
 def _graded_style(layer: GeoDataFrame, grading: Grading) -> Element:
-    renderer = Element("renderer-v2", type="graduatedSymbol", attr=grading.column)
+    """QGIS hides a cable with no value, such as one just drawn, so that gets a class below 0."""
+    value = f"coalesce({grading.column}, -1)"
+    renderer = Element("renderer-v2", type="graduatedSymbol", attr=value)
     ranges, symbols = SubElement(renderer, "ranges"), SubElement(renderer, "symbols")
-    lower = 0.0
-    for index, (upper, symbol) in enumerate(grading.classes.items()):
-        limits = {"lower": str(lower), "upper": str(upper)}
-        SubElement(ranges, "range", limits, label=symbol.label, symbol=str(index), render="true")
+    limits = [*pairwise([0, *grading.classes]), (-1, -1)]
+    for index, symbol in enumerate([*grading.classes.values(), UNKNOWN]):
+        ends = {"lower": str(limits[index][0]), "upper": str(limits[index][1])}
+        SubElement(ranges, "range", ends, label=symbol.label, symbol=str(index), render="true")
         symbols.append(_qml_symbol(str(index), "line", symbol, "normally_open" in layer))
-        lower = upper
     return _document("line", renderer)
 
 

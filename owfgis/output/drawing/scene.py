@@ -11,7 +11,7 @@ from geopandas import GeoDataFrame
 
 from owfgis.errors import InputError
 from owfgis.output.contents import all_layers, buffered_exclusions
-from owfgis.output.drawing.symbols import bottom_to_top
+from owfgis.output.drawing.symbols import bottom_to_top, hubs_among
 
 if TYPE_CHECKING:
     from owfgis.design import Design
@@ -77,6 +77,8 @@ def build_scene(design: Design) -> Scene:
     frame = whole.square(SURROUNDINGS)
     if "exclusions" in layers:
         layers["exclusions"] = buffered_exclusions(layers["exclusions"])
+    if "substations" in layers:
+        layers["hubs"] = hubs_among(layers["substations"])
     for name in layers.keys() & CONTEXT:
         layers[name] = _trimmed(layers[name], frame)
     return Scene(

@@ -67,6 +67,7 @@ SYMBOLS = {
     "problems": Symbol("Problems", ALARM, 3.0, "#ffd0d0", 0.3, size=13),
     "violations": Symbol("Violations", ALARM, 3.0, "#ffd0d0", 0.3, size=13),
 }
+HUB = "hub"
 NORMALLY_OPEN = Symbol("Normally open", INK, 2.0, dashed=True)
 
 OVERLOADED = Symbol("Overloaded", "#7a0019", 5.0)
@@ -114,6 +115,16 @@ def bottom_to_top(names: list[str]) -> list[str]:
     return sorted(names, key=lambda name: order.index(name if name in SYMBOLS else "other"))
 
 
+def cable_types(layer: pd.DataFrame) -> pd.Series:
+    """The type of each cable. One that someone drew into a stored design may have none."""
+    return layer["cable"].astype(object).where(layer["cable"].notna(), UNKNOWN.label).astype(str)
+
+
+def hubs_among(substations: pd.DataFrame) -> pd.DataFrame:
+    """The substations of a cluster that collect other farms."""
+    return substations[substations.reindex(columns=["role"])["role"].eq(HUB)]
+
+
 def cable_symbols(name: str, layer: pd.DataFrame) -> dict[str, Symbol]:
     """A symbol for each cable type in a layer of cables, from the smallest to the largest."""
     if not name.endswith("_cables") or "cable" not in layer or "load_mw" not in layer:
@@ -121,7 +132,7 @@ def cable_symbols(name: str, layer: pd.DataFrame) -> dict[str, Symbol]:
     rating = layer["load_mw"].astype(float)
     if "loading_percent" in layer:
         rating = (100 * rating / layer["loading_percent"].astype(float)).fillna(rating)
-    types = rating.groupby(layer["cable"].astype(str)).max().sort_values(kind="stable").index
+    types = rating.groupby(cable_types(layer)).max().sort_values(kind="stable").index
     ramp, thinnest, span = ARRAY_RAMP[: max(len(types), 4)], 1.8, 2.0
     if name.endswith("export_cables"):
         ramp, thinnest, span = EXPORT_RAMP, 2.8, 1.4
@@ -134,7 +145,7 @@ def cable_symbols(name: str, layer: pd.DataFrame) -> dict[str, Symbol]:
 
 def gradings(layers: Iterable[pd.DataFrame]) -> list[Grading]:
     """The colourings on offer. Lost energy has one scale for all layers, so that they compare."""
-    column = "lost_mwh_per_year"
+    column = "outage_mwh_per_year"
     losses = [x[column].max() for x in layers if column in x and x[column].gt(0).any()]
     if not losses:
         return [LOADING]

@@ -1,1 +1,1 @@
-"""The parts of the web map: its data, its panel, and the script and styles that run it."""
+"""The web map: ``page`` joins the data of ``layers`` and the ``panel`` to the script and styles."""

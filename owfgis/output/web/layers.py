@@ -16,7 +16,7 @@ from PIL import Image
 from pyproj import CRS, Transformer
 
 from owfgis.arrays import Floats
-from owfgis.output.contents import flat_table
+from owfgis.output.contents import are_open, flat_table
 from owfgis.output.drawing import symbols
 from owfgis.output.drawing.relief import shade_seabed
 from owfgis.output.drawing.scene import Box, Scene
@@ -25,6 +25,7 @@ from owfgis.output.wording import format_value, split_unit
 
 if TYPE_CHECKING:
     from owfgis.design import Design
+    from owfgis.site.model import Site
 
 DECIMALS = 6  # of a degree: a tenth of a metre
 LONGEST_EDGE_M = 2000.0  # a longer straight line would bend visibly in Mercator
@@ -57,27 +58,29 @@ class Globe:
 
 
 def map_data(design: Design, scene: Scene) -> dict[str, Any]:
-    """Everything that is drawn on the map, as opposed to beside it."""
+    """The layers, views and background of the map."""
     globe = Globe(design.site.crs, scene.whole.centre)
     currency, settings = design.settings.economics.currency, design.settings.map
     views = {"Whole project": scene.whole, "Array": scene.array}
     gradings = symbols.gradings(scene.layers.values())
-    relief = shade_seabed(design.site, scene)
+    tiles = {"url": settings.tiles, "credit": markup(settings.tiles_credit)}
     return {
         "layers": [_layer(*named, globe, currency, gradings) for named in scene.layers.items()],
         "views": [[name, globe.bounds(box)] for name, box in views.items() if box],
         "frame": globe.bounds(scene.frame),
         "spacing_m": scene.spacing_m,
-        "tiles": settings.tiles
-        and {"url": settings.tiles, "credit": markup(settings.tiles_credit)},
+        "tiles": tiles if settings.tiles else None,
         "normally_open": asdict(symbols.NORMALLY_OPEN),
-        "relief": relief
-        and {
-            "pictures": [_overlay(box, picture, globe) for box, picture in relief.pictures],
-            "deepest_m": relief.deepest_m,
-            "ramp": symbols.DEPTH_RAMP,
-        },
     }
+
+
+def relief_data(site: Site, scene: Scene) -> dict[str, Any] | None:
+    """The shaded seabed as pictures with their bounds, if the site has bathymetry."""
+    if (relief := shade_seabed(site, scene)) is None:
+        return None
+    globe = Globe(site.crs, scene.whole.centre)
+    pictures = [_overlay(box, picture, globe) for box, picture in relief.pictures]
+    return {"pictures": pictures, "deepest_m": relief.deepest_m, "ramp": symbols.DEPTH_RAMP}
 
 
 def data_uri(kind: str, content: bytes) -> str:
@@ -135,7 +138,7 @@ def _colourings(
     sizes = symbols.cable_symbols(name, table)
     if not sizes:
         return {}
-    chosen = {BY_SIZE: [sizes[cable] for cable in table["cable"].astype(str)]}
+    chosen = {BY_SIZE: [sizes[cable] for cable in symbols.cable_types(table)]}
     legends = {BY_SIZE: (symbols.symbol_of(name).label, list(sizes.values()))}
     for grading in gradings:
         if grading.column in table:
@@ -146,9 +149,9 @@ def _colourings(
                 symbol for symbol in grading.classes.values() if symbol is not symbols.OVERLOADED
             ]
             legends[grading.name] = grading.title, list(dict.fromkeys([*usual, *used]))
-    for index, facts in enumerate(properties):
+    for index, (facts, is_open) in enumerate(zip(properties, are_open(table), strict=True)):
         facts |= {by: keys.index(chosen[by][index]) for by, (_, keys) in legends.items()}
-        facts["open"] = "normally_open" in table and table["normally_open"].iloc[index] == 1
+        facts["open"] = is_open
     return {
         by: {"title": title, "symbols": [asdict(symbol) for symbol in keys]}
         for by, (title, keys) in legends.items()

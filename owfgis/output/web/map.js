@@ -96,7 +96,8 @@ function drawDesign(map, data) {
       return L.marker(position, { icon, pane });
     };
     const shapes = L.geoJSON(layer.features, {
-      pane, pointToLayer, smoothFactor: 0.25, style: (feature) => style(layer, feature),
+      pane, pointToLayer, style: (feature) => style(layer, feature),
+      smoothFactor: layer.dimension === 1 ? 0.8 : 0.25, // or a straight line wobbles by a pixel
       interactive: !["land", "boundary"].includes(layer.name),
     });
     const parts = [shapes];

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 from importlib.resources import files
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +13,7 @@ import folium
 from owfgis.output.drawing.scene import build_scene
 from owfgis.output.escaping import markup, script_json
 from owfgis.output.files import write_bytes
-from owfgis.output.web.layers import data_uri, map_data
+from owfgis.output.web.layers import data_uri, map_data, relief_data
 from owfgis.output.web.panel import panel_html
 
 if TYPE_CHECKING:
@@ -48,14 +49,17 @@ class _Drawing(folium.MacroElement):
 def build_map(design: Design) -> folium.Map:
     """Draw a design and its site, with a panel of figures. The page makes no request."""
     scene = build_scene(design)
-    data = map_data(design, scene)
+    with ThreadPoolExecutor(1) as beside:  # shading and packing a picture leave Python free
+        relief = beside.submit(relief_data, design.site, scene)
+        panel = panel_html(design, scene)
+        data = map_data(design, scene) | {"relief": relief.result()}
     (south, west), (north, east) = data["frame"]
     page = folium.Map(location=((south + north) / 2, (west + east) / 2), tiles=None, zoom_snap=0.25)
     page.default_js, page.default_css, page.glyphicons_css = [], [], ""
     page.options["maxZoom"] = 20
     _Drawing(
         header=_head(f"{scene.title}: {scene.subtitle}"),
-        html=panel_html(design, scene),
+        html=panel,
         script=f"{_text(OURS / 'map.js')}\ndrawDesign({page.get_name()}, {script_json(data)});",
     ).add_to(page)
     return page
