@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 MOST_LOADING_PERCENT = 101.0  # cables are sized by power, and charging adds a little current
 VOLTAGE_TOLERANCE_PU = 1e-5
-COLUMNS = (  # that cables may be given
+CABLE_COLUMNS = (  # all that the check may add to the cables
     "current_a",
     "current_percent",
     "loss_mw",

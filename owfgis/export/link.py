@@ -125,7 +125,7 @@ class LinkModel:
             capacity_mw=sized.capacity_mw,
             cables_mw=circuits * sized.each_mw,
             rating_mva=sized.rating_mva,
-            reactors_mvar=circuits * (lines.near_mvar + lines.far_mvar),
+            reactor_mvar=circuits * (lines.near_mvar + lines.far_mvar),
             voltage_drop_percent=100 * (near_kv / lines.nominal_kv - 1),
             **energy,
             **self._money(sized, lay, energy),

@@ -19,7 +19,7 @@ class LinkOptions(NamedTuple):
     capacity_mw: Floats  # what was asked for
     cables_mw: Floats  # what the circuits could carry at this length
     rating_mva: Floats  # of all units at one end
-    reactors_mvar: Floats
+    reactor_mvar: Floats
     voltage_drop_percent: Floats
     whole_shutdown: Floats  # probability
     partial_shutdown: Floats

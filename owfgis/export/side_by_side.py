@@ -48,7 +48,9 @@ def widened(geometry: Geometry, distance_m: float) -> Geometry:
     """A buffer that is nowhere narrower than the distance, though its arcs are chords."""
     if distance_m <= 0 or geometry.is_empty:
         return geometry
-    outer = distance_m / math.cos(math.pi / (4 * ARC_SEGMENTS)) + 0.05
+    # GEOS rounds the number of chords in an arc, so one at a corner can be half as long again.
+    chord = math.pi / 2 / ARC_SEGMENTS * (1.5 if shapely.get_dimensions(geometry) else 1)
+    outer = distance_m / math.cos(chord / 2) + 0.05
     return geometry.buffer(outer, quad_segs=ARC_SEGMENTS)
 
 
@@ -141,9 +143,11 @@ class _Layer(NamedTuple):
     def _apart(self, line: LineString, other: LineString) -> bool:
         """Whether two lines keep the separation, and only draw together towards a shared end."""
         separation, approach = self.spacing
+        if not shapely.dwithin(line, other, TOLERANCE * separation):
+            return True
         nodes = shapely.MultiPoint([n for n in (self.start, self.end) if _ends_at(other, n)])
         if nodes.is_empty:
-            return not shapely.dwithin(line, other, TOLERANCE * separation)
+            return False
         reaches = ((SAME_NODE_M, 0.0), (approach / 2, 0.2), (approach, TOLERANCE))
         for reach, share in reaches:
             zone = nodes.buffer(reach)

@@ -100,7 +100,7 @@ def design_export(
 
 def describe_export(site: Site, links: Sequence[Link]) -> ExportDesign:
     """The layer, tables, plot and figures of links that are already sized."""
-    cables = GeoDataFrame([row for link in links for row in _cables(link)], crs=site.crs)
+    cables = GeoDataFrame([row for link in links for row in cable_rows(link)], crs=site.crs)
     options = pd.DataFrame([row for link in links for row in _ranking(link)])
     equipment = pd.DataFrame([row for link in links for row in _equipment(link)])
 
@@ -120,7 +120,7 @@ def describe_export(site: Site, links: Sequence[Link]) -> ExportDesign:
         **{name: total(name) for name in COSTS},
         "loss_mwh_per_year": total("loss_mwh"),
         "outage_mwh_per_year": total("outage_mwh"),
-        "links": [_headline(link) for link in links],
+        "links": [link_headline(link) for link in links],
         "runners_up": runners_up[shown].to_dict("records"),
     }
     tables = {"export_options": options, "equipment": equipment}
@@ -134,7 +134,8 @@ def option_name(option: Any) -> str:
     return f"{option.cable.mode.upper()} {option.circuits} × {option.cable.name}, {plant}"
 
 
-def _headline(link: Link) -> dict[str, Any]:
+def link_headline(link: Link) -> dict[str, Any]:
+    """What the summary says of a link."""
     return {
         "substation": link.corridor.substation,
         "landfall": link.corridor.landfall,
@@ -147,7 +148,8 @@ def _headline(link: Link) -> dict[str, Any]:
     }
 
 
-def _cables(link: Link) -> list[dict[str, Any]]:
+def cable_rows(link: Link) -> list[dict[str, Any]]:
+    """A link's rows of the layer ``export_cables``, one for each circuit."""
     built, corridor = link.built, link.corridor
     capex = cable_capex(built.cable, corridor.lay)
     return [
@@ -195,7 +197,7 @@ def _option_row(link: Link, option: Any, built: bool) -> dict[str, Any]:
         "transformers": int(option.units),
         "cable_capacity_mw": option.cables_mw,
         "rating_mva": option.rating_mva,
-        "reactors_mvar": option.reactors_mvar,
+        "reactor_mvar": option.reactor_mvar,
         "voltage_drop_percent": option.voltage_drop_percent,
         "whole_shutdown_percent": 100 * option.whole_shutdown,
         "partial_shutdown_percent": 100 * option.partial_shutdown,
@@ -214,7 +216,7 @@ def _equipment(link: Link) -> list[dict[str, Any]]:
     items = (
         (f"{built.cable.mode.upper()} platform", 1, "piece", built.platform_capex),
         (each, 2 * built.units, "piece", built.plant_capex),
-        ("Shunt reactors", built.reactors_mvar, "Mvar", built.reactor_capex),
+        ("Shunt reactors", built.reactor_mvar, "Mvar", built.reactor_capex),
         ("Share of standby cables", 1, "lot", built.standby_capex),
     )
     return [

@@ -135,7 +135,8 @@ def _exclusions(site: Site, routing: RoutingSettings) -> Iterator[Closure]:
     shapes = site.exclusions.geometry.to_numpy()
     widths = site.exclusions["buffer_m"].to_numpy(float) + routing.extra_buffer_m
     for row, name in enumerate(site.exclusions["name"]):
-        yield Closure(f"exclusion {name}", buffered_union(shapes[[row]], widths[[row]]))
+        area = buffered_union(shapes[[row]], widths[[row]])
+        yield Closure(f"exclusion {name.removeprefix('exclusions ')}", area)
 
 
 def shore_closures(

@@ -8,8 +8,9 @@ import numpy as np
 import shapely
 from affine import Affine
 from rasterio import features
+from scipy.ndimage import map_coordinates
 
-from owfgis.arrays import Bools, Floats
+from owfgis.arrays import Bools, Bounds, Floats
 from owfgis.errors import InputError, Problem
 
 USUAL_CELLS = 400_000
@@ -18,8 +19,6 @@ BYTES_PER_CELL = 64  # the peak, while the cost map is made
 MOST_CELLS = 2**30  # cells are numbered in 32 bits
 ASSUMED_MEMORY_BYTES = 8e9
 ROUND_STEPS = (1, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5, 10)
-
-Bounds = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True)
@@ -68,8 +67,6 @@ class Grid:
 
     def sample(self, values: Floats, xy: Floats) -> Floats:
         """Interpolate between cell centres; beside a gap, the cell's own value."""
-        from scipy.ndimage import map_coordinates
-
         at = (self.to_local(xy) / (self.cell_x, self.cell_y) - 0.5).T[::-1]
         smooth = map_coordinates(values, at, np.float64, order=1, mode="nearest")
         own = map_coordinates(values, at, np.float64, order=0, mode="nearest")

@@ -11,13 +11,13 @@ import shapely
 from owfgis.arrays import Floats
 from owfgis.errors import InputError, Problem, did_you_mean
 from owfgis.site.crs import WGS84, move
-from owfgis.site.schema import KINDS, NODE_LAYERS
+from owfgis.site.model import Site, layers_of
+from owfgis.site.schema import NODE_LAYERS
 
 if TYPE_CHECKING:
     from pyproj import CRS
 
     from owfgis.progress import Progress
-    from owfgis.site.model import Site
 
 SAME_PLACE_M = 1.0
 REACH_M = 500e3  # an end farther than this from every layer is a mistake
@@ -40,7 +40,7 @@ class Chart(NamedTuple):
 
 def chart_of(site: Site) -> Chart:
     """Where the places of a site lie, and its nodes by id."""
-    layers = {name: layer for name in KINDS if (layer := getattr(site, name)) is not None}
+    layers = layers_of(site)
     boxes = [layer.total_bounds for layer in layers.values()]
     if not boxes and site.bathymetry is not None:
         boxes = [site.bathymetry.bounds]

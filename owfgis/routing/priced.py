@@ -61,10 +61,8 @@ def price_map(seabed: Seabed) -> CostRaster:
             reasons |= {"depth_m": cost_map.depth_m, "slope_deg": cost_map.slope_deg}
         summary["no_data_percent"] = 100 * float(cost_map.no_data.mean())
     if not closed.all():
-        figures = np.percentile(cost[~closed], (0, 50, 100)).tolist()
-        summary["per_metre"] = dict(
-            zip(("least_cost", "median_cost", "most_cost"), figures, strict=True)
-        )
+        for word, percentile in (("min", 0), ("median", 50), ("max", 100)):
+            summary[f"{word}_cost_per_m"] = float(np.percentile(cost[~closed], percentile))
     cost[closed] = np.nan
     return CostRaster(
         cost_per_m=cost,

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar
 import numpy as np
 import shapely
 
-from owfgis.arrays import Bools, Floats, Geometries, Ints
+from owfgis.arrays import Bools, Bounds, Floats, Geometries, Ints
 from owfgis.economics import Lay
 from owfgis.errors import InfeasibleError, InputError, Problem
 from owfgis.progress import Progress
@@ -231,7 +231,7 @@ class Seabed:
         crossed, seed = None if assets.is_empty else self.assets, self.settings.solver.seed
         return Router(self.grid, terrain, self.routing, assets=crossed, seed=seed, hasty=hasty)
 
-    def _reach(self) -> tuple[float, float, float, float]:
+    def _reach(self) -> Bounds:
         site, fenced = self.site, self.kind == "array" and self.site.boundary is not None
         layers = [site.boundary, site.substation_candidates]
         layers += [site.farms] if self.kind == "export" else []

@@ -12,7 +12,7 @@ from owfgis.array.drawn import is_all_rings, price_drawn
 from owfgis.array.figures import array_figures, array_tariff
 from owfgis.array.siting import place_substations
 from owfgis.design import Design
-from owfgis.electrical.check import COLUMNS
+from owfgis.electrical.check import CABLE_COLUMNS, ElectricalResult
 from owfgis.errors import InputError, Problem
 from owfgis.export.drawn import drawn_corridors, export_seabed, price_corridors
 from owfgis.progress import Listener, Progress
@@ -93,16 +93,9 @@ def evaluate(
     basis = Basis(chosen, catalogue, farm_output(chosen, note=report.note), report)
     parts, violations = _priced(basis, site, turbines, array, export)
     report.update("Checking the design")
-    violations += find_violations(site, chosen, parts.layers, catalogue)
-    for seabed, name in ((parts.seabed, "array_cables"), (parts.export_seabed, "export_cables")):
-        if seabed:
-            violations += list(seabed_violations(seabed, parts.layers[name], violations))
+    violations = _with_broken_rules(basis, parts, violations)
     electrical = check_electrically(basis, parts)
-    overloads = {found.geometry for found in violations if found.kind == "overload"}
-    repeats = [
-        v for v in electrical.violations if v.kind == "overcurrent" and v.geometry in overloads
-    ]
-    violations += [found for found in electrical.violations if found not in repeats]
+    violations += _not_repeated(electrical, violations)
     layers = {"violations": _layer(violations, site)} if violations else {}
     summary = {"violations": _listed(violations)}
     return assemble("evaluate", basis, parts, electrical, summary=summary, layers=layers)
@@ -131,7 +124,7 @@ def _priced(
     cables, violations = price_drawn(
         site,
         settings,
-        array.drop(columns=list(COLUMNS), errors="ignore"),
+        array.drop(columns=list(CABLE_COLUMNS), errors="ignore"),
         tariff=tariff,
         seabed=seabed,
         power_mw=turbine_power(site, turbines),
@@ -150,6 +143,24 @@ def _priced(
     return replace(parts, export=system, export_seabed=seabed), violations + unknown
 
 
+def _with_broken_rules(basis: Basis, parts: Parts, known: list[Violation]) -> list[Violation]:
+    found = known + find_violations(parts.site, basis.settings, parts.layers, basis.catalogue)
+    for seabed, name in ((parts.seabed, "array_cables"), (parts.export_seabed, "export_cables")):
+        if seabed:
+            found += list(seabed_violations(seabed, parts.layers[name], found))
+    return found
+
+
+def _not_repeated(electrical: ElectricalResult, known: list[Violation]) -> list[Violation]:
+    """The electrical violations, less the currents of cables that are known to be overloaded."""
+    overloads = {found.geometry for found in known if found.kind == "overload"}
+    return [
+        found
+        for found in electrical.violations
+        if found.kind != "overcurrent" or found.geometry not in overloads
+    ]
+
+
 def _layer(violations: list[Violation], site: Site) -> GeoDataFrame:
     return GeoDataFrame([vars(violation) for violation in violations], crs=site.crs)
 
@@ -159,7 +170,7 @@ def _listed(violations: list[Violation]) -> dict[str, Any]:
     kinds = [found.kind for found in violations]
     firsts = {kinds.index(kind) for kind in set(kinds)}
     order = sorted(range(len(kinds)), key=lambda index: index not in firsts)[:MOST_LISTED]
-    first = [
+    listed = [
         {"kind": kinds[index], "message": violations[index].message} for index in sorted(order)
     ]
-    return {"count": len(violations)} | ({"first": first} if first else {})
+    return {"count": len(violations)} | ({"listed": listed} if listed else {})

@@ -1,5 +1,6 @@
 """Single routes, over the seabed of a site or over a user's own cost raster."""
 
+import math
 from pathlib import Path
 from typing import Any
 
@@ -125,7 +126,7 @@ def _layer(places: list[Place], lines: Geometries, site: Site) -> GeoDataFrame:
         "from_id": places[0].name,
         "to_id": [place.name for place in places[1:]],
         "length_m": shapely.length(lines),
-        "straight_m": [float(np.hypot(*(place.xy - places[0].xy))) for place in places[1:]],
+        "straight_length_m": [math.dist(places[0].xy, place.xy) for place in places[1:]],
         "alter_courses": shapely.get_num_coordinates(lines) - 2,
     }
     return GeoDataFrame(columns, geometry=lines, crs=site.crs)

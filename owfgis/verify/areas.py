@@ -50,7 +50,7 @@ def _exclusions(layout: Layout, exclusions: GeoDataFrame, extra_m: float) -> Ite
     near = np.unique(shapely.STRtree(layout.lines).query(shapes, "dwithin", widths + EDGE_M)[0])
     shapes, widths = shapes[near], widths[near]
     shapes[widths > 0] = shapely.buffer(shapes[widths > 0], widths[widths > 0], quad_segs=16)
-    names = exclusions["name"].to_numpy()[near]
+    names = exclusions["name"].str.removeprefix("exclusions ").to_numpy()[near]
     for index, part in _entries(layout, shapely.union_all(shapes)):
         entered = dict.fromkeys(map(str, names[shapely.intersects(shapes, part)]))
         text = f"enters the exclusion {', '.join(entered)}".rstrip()

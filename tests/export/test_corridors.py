@@ -65,6 +65,14 @@ def test_a_gap_that_is_too_narrow_for_all_circuits_is_passed_by():
     assert export(site, circuits=3).summary["route_length_m"] > 21_900
 
 
+def test_circuits_keep_clear_of_a_corner():
+    """A buffer rounds 78° with three chords of 26°, where 22.5° was asked for."""
+    half_m = 3000 * math.tan(math.radians(102 / 2))
+    spike = shapely.Polygon([(-9000, -300), (-9000 - half_m, 2700), (-9000 + half_m, 2700)])
+    site = farm(landfall=(-20_000, 500), exclusions=layer([spike]))
+    assert export(site, circuits=2).summary["route_length_m"] < 21_650
+
+
 def test_a_corridor_leaves_the_farm_early_if_cutting_it_would_cost_the_array_more(tmp_path):
     """Straight to shore, S0's cable would part the whole top row from S1."""
     site = farm(12, 3, substations=((10_500, 1500), (3500, 500)), landfall=(-20_000, 1500))

@@ -102,7 +102,7 @@ def test_hvac_wins_near_the_shore_and_hvdc_far_from_it():
 def test_a_link_between_hubs_needs_no_transformers():
     link = model(mode="hvac").options(WIND, 300, 20_000, near="hub", far="hub").take(0)
     assert link.plant_capex == 0
-    assert link.reactor_capex == pytest.approx(29_000 * link.reactors_mvar)
+    assert link.reactor_capex == pytest.approx(29_000 * link.reactor_mvar)
 
 
 def test_a_conductor_that_the_fault_would_overheat_is_not_offered():

@@ -1,6 +1,5 @@
-"""Small synthetic seabeds, and oracles that share no code with the router."""
+"""Small synthetic seabeds."""
 
-import networkx as nx
 import numpy as np
 import rasterio
 import shapely
@@ -54,16 +53,6 @@ def random_polygons(seed):
         -200, 200, (5, 4, 2)
     )
     return shapely.convex_hull(shapely.multipoints(clouds))
-
-
-def shortest_by_brute_force(area, start, end):
-    points = np.vstack([start, end, shapely.get_coordinates(area)])
-    pairs = np.transpose(np.triu_indices(len(points), 1))
-    lines = shapely.linestrings(points[pairs])
-    free = ~shapely.intersects(area.buffer(-1e-6), lines)
-    graph = nx.Graph()
-    graph.add_weighted_edges_from(zip(*pairs[free].T, shapely.length(lines[free]), strict=True))
-    return nx.dijkstra_path_length(graph, 0, 1)
 
 
 def legs_of(line):

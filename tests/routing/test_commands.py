@@ -73,6 +73,8 @@ def test_a_cost_raster_needs_a_crs(tmp_path):
     with pytest.raises(owfgis.InputError, match="--crs"):
         owfgis.route(cost=path, start=WEST, end=EAST)
     assert owfgis.route(cost=path, start=WEST, end=EAST, crs=32631).summary["cost"] == 2000
+    with pytest.raises(owfgis.InputError, match="crs is for a cost raster"):
+        owfgis.route(site_of(), start=WEST, end=EAST, crs=32631)
 
 
 def test_deliverables_of_a_route_across_a_pipeline(tmp_path):
@@ -117,9 +119,22 @@ def test_the_map_grows_to_get_round_a_headland(tmp_path):
     values = np.full((100, 100), 20.0)
     values[:70, 48:52] = -5  # land down to y = -3500
     depth = write_raster(tmp_path / "depth.tif", values, 200, (-9000, 10_500))
-    settings = {"routing.cell_m": 200, "routing.corridor_percent": 0}
-    design = owfgis.route(site_of(bathymetry=depth), start="A", end="B", settings=settings)
-    assert -4200 < design.layers["routes"].total_bounds[1] <= -3400
+    ends = {
+        "substations": layer(Point(WEST), id=["S"]),
+        "landfalls": layer(Point(3000, 500), id=["L"]),
+    }
+    site = site_of(((-500, 0), (-500, 900)), bathymetry=depth, **ends)
+    settings = {"routing.cell_m": 400, "routing.corridor_percent": 5}
+    routed = owfgis.route(site, start="S", end="L", settings=settings)
+    assert -4200 < routed.layers["routes"].total_bounds[1] <= -3200
+    planned = owfgis.plan(site, settings=settings, quick=True)
+    assert planned.export_cables.length[0] == pytest.approx(routed.summary["length_m"], rel=0.01)
+    assert (
+        planned.layers["corridor"].geometry[0].buffer(1).covers(planned.export_cables.geometry[0])
+    )
+    judged = owfgis.evaluate(site, planned).summary
+    assert judged["violations"]["count"] == 0
+    assert judged["export"]["capex"] == pytest.approx(planned.summary["export"]["capex"])
 
 
 def test_the_cost_map_is_written_in_money_with_a_style(tmp_path):

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from shapely import LineString, Point, box
 
+from benchmarks.routing import brute_force_length
 from owfgis.errors import InfeasibleError, InputError
 from tests.routing.builders import (
     EAST,
@@ -17,7 +18,6 @@ from tests.routing.builders import (
     legs_of,
     random_polygons,
     seabed_of,
-    shortest_by_brute_force,
     site_of,
     write_raster,
 )
@@ -48,7 +48,7 @@ def test_routes_round_polygons_are_the_shortest(seed, on_raster):
     line = seabed.route(WEST, EAST)
     assert seabed.is_plain != on_raster
     assert not line.intersects(area.buffer(-1e-3))
-    exact = shortest_by_brute_force(area, WEST, EAST)
+    exact = brute_force_length(area, WEST, EAST)
     assert line.length == pytest.approx(exact, rel=1e-3 if on_raster else 1e-9)
 
 
