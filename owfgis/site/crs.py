@@ -104,6 +104,16 @@ def centre_of(lonlat: Floats) -> tuple[float, float]:
     return float((longitude + 180) % 360 - 180), float(np.median(lonlat[:, 1]))
 
 
+def is_meant_for(crs: CRS, centre: tuple[float, float]) -> bool:
+    """Whether a place is in or near the area of use of a CRS, or the CRS states none."""
+    if crs.area_of_use is None:
+        return True
+    west, south, east, north = crs.area_of_use.bounds
+    width = (east - west) % 360 or 360
+    along = (centre[0] - west + _REACH_DEGREES) % 360 <= width + 2 * _REACH_DEGREES
+    return along and south - _REACH_DEGREES <= centre[1] <= north + _REACH_DEGREES
+
+
 def working_crs(candidates: list[CRS], centre: tuple[float, float], notes: list[str]) -> CRS:
     """The first candidate whose metres are true at the site, or else the site's UTM zone."""
     reasons = []

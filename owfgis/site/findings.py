@@ -8,7 +8,6 @@ from pathlib import Path
 
 from owfgis.errors import InputError, Problem
 
-_SHAPEFILE_PARTS = (".dbf", ".prj")
 _HASHED_WHOLE_BYTES = 2**31
 
 
@@ -37,7 +36,8 @@ class Findings:
         """Keep the SHA-256 of a file that was read, and of a Shapefile's other parts."""
         files = sorted(path.iterdir()) if path.is_dir() else [path]
         if path.suffix.lower() == ".shp":
-            files += [path.with_suffix(suffix) for suffix in _SHAPEFILE_PARTS]
+            parts = (".DBF", ".PRJ") if path.suffix.isupper() else (".dbf", ".prj")
+            files += map(path.with_suffix, parts)
         for file in files:
             name = str(file.absolute())
             if name not in self.sources and file.is_file():

@@ -6,6 +6,7 @@ import copy
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -96,6 +97,9 @@ class Site:
                     inputs.layers[key] = [RawLayer.from_frame(_as_frame(frame, key), layer=key)]
         if bathymetry is not None:
             with inputs.findings.collecting():
+                if not isinstance(bathymetry, str | PathLike):
+                    message = f"bathymetry cannot be a {type(bathymetry).__name__}."
+                    raise InputError(Problem(message, "Give the path of its file."))
                 inputs.bathymetry = open_grid(Path(bathymetry))
                 inputs.findings.record(Path(bathymetry))
         _fill(self, inputs)

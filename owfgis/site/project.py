@@ -42,7 +42,7 @@ def read_project(path: Path, findings: Findings) -> Project:
     _check_version(document.get("format_version", FORMAT_VERSION), path)
     folder = path.absolute().parent
     usual_name = folder.name if path.stem == "project" else path.stem
-    project = Project(str(document.get("name", usual_name)), crs=document.get("crs"))
+    project = Project(str(document.get("name") or usual_name), crs=document.get("crs"))
     for key, value in document.items():
         with findings.collecting():
             if key == "site":

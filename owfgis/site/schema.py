@@ -17,8 +17,9 @@ def _names(text: str) -> tuple[str, ...]:
 ID = Column(
     "id",
     _names(
-        "turbine_id wtg_id turbine_name wtg_name substation_name code name label turbine wtg tag "
-        "turbine_no wtg_no turbine_number position location_id identifier ref no nr number"
+        "turbine_id wtg_id turbine_name wtg_name code name label turbine wtg tag "
+        "turbine_no wtg_no turbine_number position location_id identifier ref no nr number "
+        "substation_name"
     ),
 )
 NAME = Column("name", _names("label title id code naam nom description"))
@@ -28,7 +29,8 @@ POWER = Column(
     _names(
         "power rated_power rating turbine_power turbine_rating power_rating nominal_power "
         "capacity rated_capacity installed_capacity turbine_capacity nameplate p_rated p_nom "
-        "leistung nennleistung vermogen puissance mw kw rated_powe capacity_m capacity_k"
+        "leistung nennleistung vermogen puissance mw kw rated_powe capacity_m capacity_k "
+        "generator_output_electricity"
     ),
     _MEGAWATTS,
 )
@@ -51,7 +53,7 @@ LATITUDE = Column("latitude", ("latitude", "lat"), _DEGREES)
 DEPTH = Column(
     "depth",
     ("depth", "elevation", "z", "bathymetry", "water_depth", "height", "altitude", "topo", "band1"),
-    {"m": 1.0},
+    dict.fromkeys(("m", "ft", "feet"), 1.0),  # converted later, as for any other format
 )
 
 

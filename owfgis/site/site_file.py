@@ -64,7 +64,8 @@ def _read_vectors(path: Path, inputs: Inputs, replaced: Collection[str]) -> None
             chosen["turbines"] = points
             unknown.remove(points[0])
     if not any(chosen.values()) and not set(replaced) & set(KINDS):
-        message = f"No layer has a known name; there are: {some((s.name for s in stored), 20)}."
+        names = some((layer.name for layer in stored), 20) or "none with geometry"
+        message = f"No layer has a known name; there are: {names}."
         fix = "Call one turbines, or list the layers in a project file."
         raise InputError(Problem(message, fix, str(path)))
     if unknown:

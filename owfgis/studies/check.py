@@ -25,6 +25,7 @@ from owfgis.site.layers.consistency import cut_off_parts
 from owfgis.site.model import Site, assemble, layers_of, required_layer
 from owfgis.site.read import read_inputs
 from owfgis.site.wind import farm_output
+from owfgis.site.wind.cluster import read_farm_speeds
 from owfgis.studies.assembly import rated_catalogue
 
 
@@ -105,6 +106,10 @@ def check(
     if site is not None and site.farms is None:
         with findings.collecting():
             required_layer(site, "turbines")
+    if site is not None and site.farms is not None and site.settings.cluster.wind_series:
+        with findings.collecting():
+            farms = list(site.farms["id"])
+            read_farm_speeds(site.settings.cluster.wind_series, farms, findings.notes.append)
     if site is not None and site.turbines is not None:
         findings.problems += _unknown_landfall(site)
         if catalogue is not None:

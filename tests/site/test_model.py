@@ -32,6 +32,11 @@ def test_a_rating_that_may_be_the_whole_farms_is_not_guessed():
     assert "'capacity' holds 402" in refusal(Site, turbines=turbines(capacity=402))
 
 
+def test_no_turbines_and_no_path_are_refused():
+    message = refusal(Site, turbines=turbines().iloc[:0], bathymetry=np.zeros((2, 2)))
+    assert "There are no turbines" in message and "Give the path" in message
+
+
 def test_ids_are_made_up_and_kept_apart():
     site = Site(
         turbines=turbines(id=["1", None, "T1"], power_mw=8),

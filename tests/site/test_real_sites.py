@@ -25,12 +25,13 @@ def test_dudgeon(shared):
     assert site.turbines["power_mw"].sum() == 402 and list(site.substations["id"]) == ["DOW_OSS"]
 
 
-@pytest.mark.parametrize("layout", ["Regular", "Irregular"])
-def test_borssele(shared, layout):
+@pytest.mark.parametrize(("layout", "on_filler"), [("Regular", 22), ("Irregular", 27)])
+def test_borssele(shared, layout, on_filler):
     path = shared / f"sites/borssele_iea/ROWP_{layout}_System.yaml"
     site = read_site(path, crs="EPSG:25831")
     assert site.turbines["power_mw"].sum() == 740 and len(site.settings.wind.sectors) == 12
     assert any("upside down" in warning for warning in site.warnings)
+    assert (site.bathymetry.depth_at(xy_of(site.turbines)) > 69.999).sum() == on_filler
     site = read_site(path, crs="EPSG:25831", settings={"input.depth_flipped": True})
     depths = site.bathymetry.depth_at(xy_of(site.turbines))
     assert depths.min() > 15 and depths.max() < 45

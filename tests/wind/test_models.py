@@ -41,6 +41,7 @@ def test_a_weibull_wind_gives_the_integrals_of_the_curve():
     ]
     found = output(**GROSS)
     assert [found.mean, found.mean_square] == pytest.approx(moments, rel=1e-3)
+    assert round(output().mean, 2) == round(0.97 * 0.92 * moments[0], 2) == 0.46  # as in the manual
 
 
 def test_sectors_mix_by_their_frequencies_in_any_unit():

@@ -1,6 +1,6 @@
 """A table of cells, and the columns of numbers and text that readers take from it."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -33,6 +33,7 @@ class Table:
     usual_mark: str | None = "."  # the decimal mark, where no cell proves one
     notes: list[str] = field(default_factory=list)
     place_of: Callable[[Any], tuple[float, float] | None] = lambda row: None
+    proven_mark: str | None = None  # by cells of the file that may since have left ``frame``
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -59,9 +60,9 @@ class Table:
         message = f"{self.row_word.capitalize()} {row}: {message}"
         return Problem(message, fix, self.file, self.layer, position=place)
 
-    def find(self, column: Column) -> str | None:
+    def find(self, column: Column, among: Iterable[str] | None = None) -> str | None:
         """The heading of a column, if it is there. A guess is added to ``notes``."""
-        found = column.matches(self.columns)
+        found = column.matches(self.columns if among is None else among)
         if not found:
             return None
         best = found[0]
@@ -143,10 +144,12 @@ class Table:
         typed = "," if "," in cell else "."
         if column.small:
             return typed
-        return self._proven_mark or (typed if typed == self.usual_mark else None)
+        usual = typed if typed == self.usual_mark else None
+        return self.proven_mark or self.mark_of_cells or usual
 
     @cached_property
-    def _proven_mark(self) -> str | None:
+    def mark_of_cells(self) -> str | None:
+        """The decimal mark that the cells prove, if they prove one."""
         return decimal_mark(self.frame.head(2000).to_numpy().ravel())
 
 

@@ -16,6 +16,7 @@ from owfgis.site.crs import (
     EARTH,
     WGS84,
     centre_of,
+    is_meant_for,
     move,
     place_name,
     project,
@@ -109,6 +110,15 @@ def _clean(
     if len(fields) and not len(piece.lonlat()):
         message = f"The coordinates are not on Earth in {piece.crs.name}."
         raise InputError(raw.table.problem(message, "Check the CRS, and the order of x and y."))
+    if (
+        kind.id_prefix
+        and len(fields)
+        and not is_meant_for(own, centre := centre_of(piece.lonlat()))
+    ):
+        findings.warnings.append(
+            f"{raw.table.label}: it lies near {place_name(*centre)}, far from where {own.name} is "
+            "used. Check the CRS, and the order of x and y."
+        )
     return piece
 
 

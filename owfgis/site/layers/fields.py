@@ -1,13 +1,14 @@
 """The fields of a layer under our names, in our units, with the user's own columns kept."""
 
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from owfgis.arrays import Floats
-from owfgis.equipment.tables import Table
+from owfgis.equipment.tables import Column, Table
 from owfgis.equipment.tables.names import plain
 from owfgis.errors import InputError, first_of, some
 from owfgis.settings.input import InputSettings
@@ -115,7 +116,7 @@ def _numbers(
             table.note(f"{column.name} = {given:g} is used in place of the column {ignored[0]!r}.")
         heading, values = None, np.full(len(table), float(given))
     else:
-        heading = table.named(given) if given else table.find(column)
+        heading = table.named(given) if given else table.find(column, _not_words(table, column))
         values = table.numbers(heading, column) if heading else np.full(len(table), np.nan)
     if column is POWER:
         values = _megawatts(values, table, heading or column.name, findings)
@@ -132,6 +133,14 @@ def _numbers(
         values = np.where(np.isnan(values), default, values)
     _check_range(values, number, table, required=default is None)
     return heading, values
+
+
+def _not_words(table: Table, column: Column) -> Iterator[str]:
+    """The headings that may be this column, but for aliases such as OpenStreetMap's ``power``."""
+    for heading in column.matches(table.columns):
+        text = "".join(table.text(heading))
+        if plain(heading) == plain(column.name) or not text.isalpha():
+            yield heading
 
 
 def _megawatts(values: Floats, table: Table, heading: str, findings: Findings) -> Floats:

@@ -1,5 +1,6 @@
 """Layers from CSV files and workbooks: a pair of coordinate columns, or one of WKT."""
 
+import math
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -19,6 +20,8 @@ from owfgis.site.schema import ID, LATITUDE, LONGITUDE, POWER, X, Y
 
 WKT = Column("wkt", ("geometry", "geom", "wkt_geom", "the_geom", "shape"))
 _EXPECTED = (X, Y, LONGITUDE, LATITUDE, WKT, ID, POWER)
+# Kilometres are turned to metres as they are read.
+_STATES_UNIT = Column("position", units={"m": 1.0, "km": 1.0, "ft": 0.3048, "feet": 0.3048})
 _LONG_NAMES = {"x": "easting|rechtswert", "y": "northing|hochwert"}
 
 
@@ -39,6 +42,7 @@ def read_table_layer(
         prefer=prefer,
         encoding=options.get("encoding"),
     )
+    table.proven_mark = table.mark_of_cells  # the coordinates, which often prove it, are dropped
     if "where" in options:
         table.frame = table.frame[matching_rows(table, options["where"])]
     if not named and (heading := _wkt_heading(table)):
@@ -48,10 +52,19 @@ def read_table_layer(
     x, y = _coordinate_headings(table, options, bool(crs and crs.is_projected))
     is_named_so = bool(LONGITUDE.matches([x])) or "longitude" in plain(x)
     in_degrees = is_named_so or any(map(looks_like_angle, table.text(x)))
+    if crs is not None and crs.is_projected and not in_degrees:
+        _check_unit(table, x, crs)
     geometry = shapely.points(read_positions(table, x, y, in_degrees=in_degrees))
     table.note(f"positions are read from the columns {x!r} and {y!r}.")
     table.frame = table.frame.drop(columns=[x, y])
     return RawLayer(table, geometry, None, in_degrees)
+
+
+def _check_unit(table: Table, heading: str, crs: CRS) -> None:
+    axis, stated = crs.axis_info[0], _STATES_UNIT.factor(heading)
+    if stated and not math.isclose(stated, axis.unit_conversion_factor, rel_tol=1e-3):
+        message = f"The unit of {heading!r} is not that of {crs.name}, the {axis.unit_name}."
+        raise InputError(table.problem(message, "Give the CRS that the positions are in."))
 
 
 def _wkt_heading(table: Table) -> str | None:

@@ -11,8 +11,11 @@ from owfgis.errors import some
 from owfgis.site.layers.raw import RawLayer
 from owfgis.site.schema import ID, POWER
 
-_ROLE = Column("type", ("kind", "role", "category", "class", "asset_type", "structure", "asset"))
-_PARENT = Column("substation_id")
+_ROLE = Column(
+    "type", ("kind", "role", "category", "class", "asset_type", "structure", "asset", "power")
+)
+_PARENT = Column("substation_id", ("substation_name",))
+_TURBINE_NAME = re.compile(r"\d\D+\d|wtg|turbine", re.IGNORECASE)
 _WORDS = {
     "substations": r"oss|osp|ohvs|ots|sub.?station|umspannwerk|transformer",
     "landfalls": r"landfall|landing.?point",
@@ -23,7 +26,7 @@ _WORDS = {
 def split_roles(raw: RawLayer) -> dict[str, RawLayer]:
     """The rows of a turbine list by what they are: turbines, substations, landfalls or masts."""
     table = raw.table
-    labels = ID.matches(table.columns)
+    labels = [name for name in ID.matches(table.columns) if not _PARENT.matches([name])]
     names = (
         table.text(labels[0]) if labels else [f"{table.row_word} {n}" for n in table.frame.index]
     )
@@ -48,7 +51,7 @@ def _marked(table: Table, labels: list[str], words: str) -> Bools:
         texts = table.text(heading)
         hits = np.array([bool(pattern.search(text)) for text in texts], dtype=bool)
         if heading in labels:  # turbines are often named after their substation: OSS1-T07
-            hits &= [not re.search(r"\d\D+\d|wtg|turbine", text, re.I) for text in texts]
+            hits &= np.array([not _TURBINE_NAME.search(text) for text in texts], dtype=bool)
             if hits.sum() > max(1, len(table) / 3):
                 continue
         marked |= hits

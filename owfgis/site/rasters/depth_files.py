@@ -1,5 +1,6 @@
 """Open a bathymetry file of any format. Those that GDAL reads well are read here."""
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,7 +22,8 @@ from owfgis.site.rasters.xyz import open_xyz
 # Formats that hold their own data: none of them can point GDAL at a server.
 _DRIVERS = ("GTiff", "AAIGrid", "BAG", "S102", "GPKG", "HFA", "EHdr", "GSAG", "GSBG", "GS7BG")
 _FORMATS = "GeoTIFF, NetCDF, ASCII grid, XYZ, BAG or a GeoPackage raster"
-_XYZ_SUFFIXES = (".xyz", ".csv", ".txt", ".dat")
+_TEXT_SUFFIXES = (".xyz", ".csv", ".txt", ".dat", ".asc")
+_ASCII_GRID = re.compile(rb"\W*(ncols|nrows|[xy]llc|cellsize)", re.IGNORECASE)
 _ROWS_AT_ONCE = 256
 
 
@@ -29,11 +31,11 @@ def open_grid(path: Path, layer: str | None = None) -> DepthGrid:
     """Open a bathymetry file. ``layer`` is a NetCDF variable or a GeoPackage table."""
     check_file(path)
     with path.open("rb") as file:
-        start = file.read(8)
+        start = file.read(64)
     suffix = path.suffix.lower()
     if start.startswith(b"CDF") or (start.startswith(b"\x89HDF") and suffix not in (".bag", ".h5")):
         return replace(open_netcdf(path, layer), layer=layer)
-    if suffix in _XYZ_SUFFIXES and not start.lower().lstrip().startswith(b"ncols"):
+    if suffix in _TEXT_SUFFIXES and not _ASCII_GRID.match(start):
         return open_xyz(path)
     return replace(_open_raster(path, layer), layer=layer)
 

@@ -76,7 +76,10 @@ def _sectors(resource: Part, hub: Part, notes: list[str]) -> Floats:
     if shear and hub and not (heights and heights.array().size > 1):
         measured_m = max(shear.get("h_ref").number(), 1)
         sectors[:, 1] *= (hub.number() / measured_m) ** shear.get("alpha").number()
-        notes.append(f"{name}: the wind is sheared from {measured_m:g} m to {hub.number():g} m.")
+        if measured_m != hub.number():
+            notes.append(
+                f"{name}: the wind is sheared from {measured_m:g} m to {hub.number():g} m."
+            )
     return sectors
 
 

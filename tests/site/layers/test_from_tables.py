@@ -68,6 +68,7 @@ def test_faults_name_the_line_and_the_cause(tmp_path, text, cause):
         ("id", ["T1", "T2", "Ross 3", "OSS"], ["OSS"]),
         ("id,Type", ["1,WTG", "2,WTG", "3,WTG", "P,Offshore substation", "M,Met mast"], ["P"]),
         ("id,substation_id", ["1,P", "2,P", "3,P", "P,P"], ["P"]),
+        ("name,substation_name", ["1,OSS", "2,P", "3,P", "P,P"], ["P"]),
         ("id", ["OSS1-T1", "OSS1-T2", "OSS1-T3", "OSS1"], ["OSS1"]),
     ],
 )
@@ -75,6 +76,24 @@ def test_the_substation_among_the_rows(tmp_path, columns, labels, substations):
     rows = "".join(f"{label},3.0{n},54\n" for n, label in enumerate(labels))
     site = read_site(write(tmp_path / "t.csv", f"{columns},lon,lat\n{rows}"), settings=RATING)
     assert len(site.turbines) == 3 and list(site.substations["id"]) == substations
+
+
+def test_the_coordinates_settle_what_a_comma_in_another_column_means(tmp_path):
+    site = read_site(write(tmp_path / "t.csv", 'lat,lon,power_kw\n54.0912,-3.51,"8,400"\n'))
+    assert list(site.turbines["power_mw"]) == [8.4]
+
+
+def test_positions_that_do_not_suit_the_crs(tmp_path):
+    path = write(tmp_path / "t.csv", "Easting (ft),Northing (ft),mw\n494308,5718758,8\n")
+    assert "unit of 'Easting (ft)' is not that of" in refusal(read_site, path, crs=UTM)
+    (warning,) = read_site(write(path, "y,x,mw\n494308,5718758,8\n"), crs=UTM).warnings
+    assert "order of x and y" in warning
+
+
+def test_a_list_from_openstreetmap(tmp_path):
+    text = "ref,power,generator:output:electricity,lon,lat\nA,generator,3.6 MW,3,54\n"
+    site = read_site(write(tmp_path / "t.csv", f"{text}B,substation,,3.1,54\n"))
+    assert (list(site.turbines["power_mw"]), list(site.substations["id"])) == ([3.6], ["B"])
 
 
 def test_a_workbook_with_a_sheet_for_each_layer(tmp_path):

@@ -68,6 +68,15 @@ FILES = {
     "y first": lambda to: write(
         to / "b.csv", "Northing,Easting,Z\n" + "".join(f"{y},{x},{z}\n" for x, y, z in POINTS)
     ),
+    "xyz in feet": lambda to: write(
+        to / "b.csv", "x,y,depth_ft\n" + "".join(f"{x},{y},{z / 0.3048}\n" for x, y, z in POINTS)
+    ),
+    "z in the middle": lambda to: write(
+        to / "b.csv", "x,Z (ft),y\n" + "".join(f"{x},{z / 0.3048},{y}\n" for x, y, z in POINTS)
+    ),
+    "four columns": lambda to: write(
+        to / "b.asc", "".join(f"{x},{y},{z},1\n" for x, y, z in POINTS)
+    ),
     "scattered": lambda to: write(
         to / "b.xyz", "".join(f"{x + z % 1 * 70} {y} {z + z % 1 * 0.14}\n" for x, y, z in POINTS)
     ),

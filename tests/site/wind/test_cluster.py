@@ -2,11 +2,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import norm, weibull_min
+from shapely import box
 
+from owfgis import check
 from owfgis.errors import InputError
 from owfgis.settings import Settings
 from owfgis.site.wind import farm_output
 from owfgis.site.wind.cluster import cluster_scenarios, read_farm_speeds
+from tests.site.builders import layer, write
 
 LIGHT = Settings().changed({"cluster.samples": 1000, "cluster.scenarios": 40})
 
@@ -58,3 +61,11 @@ def test_bad_series_are_refused(tmp_path, text, message):
     (tmp_path / "wind.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         read_farm_speeds(tmp_path / "wind.csv", ["A", "B", "C"], print)
+
+
+def test_check_reads_the_series_too(tmp_path):
+    farms = layer([box(494e3, 5718e3, 499e3, 5723e3)], id=["North"], capacity_mw=500)
+    farms.to_file(tmp_path / "farms.gpkg")
+    series = write(tmp_path / "wind.csv", "Nord,South\n5,6\n")
+    (problem,) = check(tmp_path / "farms.gpkg", settings={"cluster.wind_series": series}).problems
+    assert "no column for the farm North" in problem.message
