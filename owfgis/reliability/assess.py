@@ -39,18 +39,18 @@ class Assessment:
         return HOURS_PER_YEAR * self.failures.unavailability(self.exposed_m)
 
     @property
-    def lost_mwh(self) -> float:
+    def outage_mwh(self) -> float:
         """In a year, with whatever the cables cannot carry even when all are in service."""
         normal, fault = self.curtailment
         return float(HOURS_PER_YEAR * normal + self.outage_hours @ fault)
 
     @property
     def cost(self) -> float:
-        return self.lost_mwh * self.failures.energy_value
+        return self.outage_mwh * self.failures.energy_value
 
     @property
     def summary(self) -> dict[str, float]:
-        return {"lost_mwh_per_year": self.lost_mwh, "failure_cost": self.cost}
+        return {"outage_mwh_per_year": self.outage_mwh, "failure_cost": self.cost}
 
     @property
     def layer(self) -> GeoDataFrame:
@@ -58,7 +58,7 @@ class Assessment:
         lost = self.outage_hours * self.curtailment.fault_mw
         return self.cables.assign(
             outage_hours_per_year=self.outage_hours,
-            lost_mwh_per_year=lost,
+            outage_mwh_per_year=lost,
             failure_cost=lost * self.failures.energy_value,
         )
 

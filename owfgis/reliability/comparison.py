@@ -31,7 +31,7 @@ class Comparison:
     plot: Plot
 
     @property
-    def cheapest(self) -> str:
+    def best(self) -> str:
         return min(self.designs, key=lambda name: round(self.designs[name].total, 2))
 
     @property
@@ -51,12 +51,11 @@ class Comparison:
         branched, ring = self.designs["branched"], self.designs["ring"]
         figures = {name: _figures(self.designs[name], x.summary) for name, x in self.arrays.items()}
         return {
-            "cheapest": self.cheapest,
+            "best": self.best,
             "ring_saving_percent": difference_percent(branched.total, ring.total),
             "mtbf_km_years": ring.assessment.failures.mtbf_km_years,
             "break_even_mtbf_km_years": self.break_even_mtbf_km_years,
             **figures,
-            "milp": ring.milp or {"outcome": "skipped: N-1 rings lose nothing"},
         }
 
 
@@ -109,7 +108,7 @@ def _redesign(designer: Designer, sensitivity: Sensitivity, deadline: Deadline) 
     sensitivity.layouts.append(rings)
     sized, total = size_rings(problem, ring_pricing(problem, failures), rings)
     if total < known.total * (1 - 1e-9):
-        sensitivity.ring = replace(designer.laid(problem, sized, known.bound), milp=known.milp)
+        sensitivity.ring = designer.laid(problem, sized, known.bound)
 
 
 def _figures(design: Assessed, array: dict[str, Any]) -> dict[str, Any]:
@@ -119,6 +118,6 @@ def _figures(design: Assessed, array: dict[str, Any]) -> dict[str, Any]:
         "loss_cost": array["loss_cost"] if counted else None,
         "failure_cost": array["failure_cost"],
         "total": design.total,
-        **{key: array[key] for key in ("lost_mwh_per_year", "length_m", "feeders")},
+        **{key: array[key] for key in ("outage_mwh_per_year", "length_m", "feeders")},
         **{key: array[key] for key in ("objective", "bound", "gap")},
     }

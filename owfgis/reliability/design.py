@@ -1,6 +1,6 @@
 """Arrays that minimise their price plus the expected cost of their failures."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from owfgis.array.design import ArrayDesign, describe, solve_array, with_allowed_sizes
@@ -23,7 +23,6 @@ class Assessed:
     array: ArrayDesign
     assessment: Assessment
     bound: float | None = None
-    milp: dict[str, Any] = field(default_factory=dict)
 
     @property
     def total(self) -> float:
@@ -84,11 +83,8 @@ class Designer:
     def _rings(self, problem: ArrayProblem, deadline: Deadline, **how: Any) -> Assessed:
         problem = with_allowed_sizes(problem, self.settings, deadline, self.progress)
         search = RingSearch(problem, self.settings, self.failures, self.progress)
-        searching = 1 if search.reason_to_skip_milp(deadline.share(MILP_SHARE)) else 1 - MILP_SHARE
+        searching = 1 - MILP_SHARE if search.wants_milp(deadline.share(MILP_SHARE)) else 1
         rings, bound = search.anneal(deadline.share(searching), **how)
-        found, milp = search.solve_milp(rings, deadline)
-        designs = [self.laid(problem, each, bound) for each in (rings, *found)]
-        best = min(designs, key=lambda design: round(design.total, 2))
-        if found:
-            milp = {"total": min(design.total for design in designs[1:])} | milp
-        return replace(best, milp=milp)
+        found = (rings, *search.solve_milp(rings, deadline))
+        designs = (self.laid(problem, each, bound) for each in found)
+        return min(designs, key=lambda design: round(design.total, 2))

@@ -111,7 +111,7 @@ class RingModel:
             larger, heavy = builder.rows(">=", np.zeros(len(self.links))), load > holds[size - 1]
             builder.entries(larger[:, None], self.size[:, size:])
             builder.entries(larger[edge[heavy]], arcs[heavy], -1)
-        limits = self.problem.steps(self.problem.rules.capacity_mw)
+        limits = self.problem.substation_steps
         for station in np.flatnonzero(limits < units.sum()):
             arrives = head == count + station
             builder.row(arcs[arrives], load[arrives], "<=", limits[station])

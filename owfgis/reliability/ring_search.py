@@ -48,12 +48,10 @@ class RingSearch:
         rings = problem.rings(outcome.required_layout())
         return size_rings(problem, ring_pricing(problem, self.failures), rings)[0], outcome.bound
 
-    def solve_milp(
-        self, start: list[SizedRing], deadline: Deadline
-    ) -> tuple[list[list[SizedRing]], dict[str, Any]]:
-        """The designs that the MILP reaches from a start, also sized afresh, and how it went."""
-        if reason := self.reason_to_skip_milp(deadline):
-            return [], {"outcome": f"skipped: {reason}"}
+    def solve_milp(self, start: list[SizedRing], deadline: Deadline) -> list[list[SizedRing]]:
+        """The designs that the MILP reaches from a start, also sized afresh."""
+        if not self.wants_milp(deadline):
+            return []
         problem, pricing = self.problem, self._pricing(MILP_WINDS)
         links = candidate_links(problem, start)
         self.progress.update("Solving the stochastic MILP")
@@ -63,27 +61,23 @@ class RingSearch:
                 result = incorporate(model, start, solver, deadline, gap)
         except KeyboardInterrupt:
             self.progress.interrupted = True
-            return [], {"outcome": "interrupted"}
+            return []
         if result.crash:
             self.progress.warn(f"CBC failed ({result.crash}). The rings are the search's.")
+        else:
+            ending = "reached its optimum" if result.proven else "ran out of time"
+            self.progress.note(f"The stochastic MILP for rings, over {len(links)} links, {ending}.")
         exact = ring_pricing(problem, self.failures)
         layouts = [[sized.ring for sized in design] for design in result.designs]
         resized = [size_rings(problem, exact, rings) for rings in layouts]
-        stopped = "CBC failed" if result.crash else "out of time"
-        return result.designs + [rings for rings, cost in resized if cost < np.inf], {
-            "outcome": "optimal on its links" if result.proven else stopped,
-            "bound": result.bound if result.bound > 0 else None,
-        }
+        return result.designs + [rings for rings, cost in resized if cost < np.inf]
 
-    def reason_to_skip_milp(self, deadline: Deadline) -> str:
+    def wants_milp(self, deadline: Deadline) -> bool:
+        """Whether the MILP can be of use by this deadline. It cannot balance rings."""
+        if self.progress.interrupted or self.settings.solver.quick or self.problem.rules.balanced:
+            return False
         columns = model_columns(self.problem, self._pricing(MILP_WINDS))
-        reasons = {
-            "interrupted": self.progress.interrupted,
-            "quick run": self.settings.solver.quick,
-            "it cannot balance rings": self.problem.rules.balanced,
-            "too large for the time limit": columns > MILP_COLUMNS_PER_S * deadline.left,
-        }
-        return next((reason for reason, holds in reasons.items() if holds), "")
+        return columns <= MILP_COLUMNS_PER_S * deadline.left
 
     def _pricing(self, winds: int) -> RingPricing:
         failures = replace(self.failures, output=self.failures.output.reduced(winds))
@@ -97,7 +91,8 @@ def with_failure_floor(problem: ArrayProblem, failures: Failures) -> ArrayProble
     limit on feeders says how small a ring, and so that half, can be.
     """
     largest_mw, power_mw = problem.tariff.capacity_mw, problem.power_mw
-    half_mw = problem.step_mw * problem.steps(largest_mw).item()
+    whole = np.allclose(problem.units * problem.step_mw, power_mw, rtol=1e-9)
+    half_mw = problem.step_mw * problem.steps(largest_mw).item() if whole else largest_mw
     rings = (np.minimum(problem.rules.max_feeders, len(power_mw)) // 2).sum()
     ring_mw = max(power_mw.sum() - (rings - 1) * 2 * half_mw, 0.0)
 

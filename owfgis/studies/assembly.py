@@ -97,7 +97,7 @@ def received_mw(site: Site, cables: GeoDataFrame) -> pd.Series:
 def weighed(basis: Basis, parts: Parts) -> Parts:
     """The parts with what cable failures lose, if the settings or the cables speak of failures."""
     asked = basis.settings.reliability
-    if not asked.model_fields_set and "lost_mwh_per_year" not in parts.cables:
+    if not asked.model_fields_set and "outage_mwh_per_year" not in parts.cables:
         return parts
     stations = required_layer(parts.site, "substations")["id"]
     found = assess(parts.cables, parts.turbines, stations, basis.catalogue, basis.failures)

@@ -99,7 +99,7 @@ def _deliver(farm: Farm, comparison: Comparison, siting: dict[str, Any]) -> Desi
     """Verify every design, and complete the cheapest as ``plan`` would."""
     site, report, arrays = farm.site, farm.basis.progress, comparison.arrays
     report.update("Checking the designs")
-    best = arrays[comparison.cheapest]
+    best = arrays[comparison.best]
     turbines = required_layer(site, "turbines").drop(columns="limit_mw", errors="ignore")
     parts = Parts(site, best.cables, best.summary, farm.seabed, turbines)
     if farm.routes:

@@ -105,7 +105,7 @@ def test_expected_energy_matches_a_monte_carlo_run():
         for state in states
     ]
     simulated = np.diff(moments) @ np.array(lost_mw)[spell_state.ravel()] / (hours / 8760)
-    expected = assess(cables, farm().turbines, ["S1"], CABLES, failures(178)).lost_mwh
+    expected = assess(cables, farm().turbines, ["S1"], CABLES, failures(178)).outage_mwh
     assert expected == pytest.approx(simulated, rel=0.03)
 
 
@@ -120,7 +120,7 @@ def test_the_level_counts_steps_from_the_substation(level, failing):
     result = assess(cables, farm().turbines[:4], ["S1"], CABLES, failures(178, level))
     lost = unavailability([1000, 500, 2000, 700], 178) * 8760 * 0.495 * [20, 5, 10, 5]
     lost[failing:] = 0
-    assert result.layer["lost_mwh_per_year"].to_numpy() == pytest.approx(lost)
+    assert result.layer["outage_mwh_per_year"].to_numpy() == pytest.approx(lost)
     assert result.layer["failure_cost"].sum() == pytest.approx(result.cost)
     assert result.cost == pytest.approx(lost.sum() * VALUE)
 

@@ -65,7 +65,7 @@ def test_the_figures_of_each_design_follow_from_its_layer(design, name):
     cables, figures = design.layers[f"{name}_cables"], design.summary[name]
     lost = lost_mwh(cables, 15)
     price = cables["cable"].map({cable.name: cable.cost_per_m for cable in CABLES})
-    assert cables["lost_mwh_per_year"].to_numpy() == pytest.approx(lost, abs=1e-6)
+    assert cables["outage_mwh_per_year"].to_numpy() == pytest.approx(lost, abs=1e-6)
     assert figures["investment"] == pytest.approx(price @ cables.length)
     assert figures["failure_cost"] == pytest.approx(VALUE * lost.sum())
     assert figures["total"] == pytest.approx(figures["investment"] + figures["failure_cost"])
@@ -83,14 +83,15 @@ def test_only_the_reliable_tree_changes_when_failures_are_frequent(site, design)
 
 def test_the_cheapest_design_is_the_array(design):
     assert design.summary["ring"]["total"] < design.summary["reliable_branched"]["total"]
-    assert design.summary["cheapest"] == design.settings.array.topology == "ring"
+    assert design.summary["best"] == design.settings.array.topology == "ring"
     assert design.array_cables.geometry.equals(design.layers["ring_cables"].geometry)
 
 
-def test_the_milp_and_the_search_agree(design):
-    milp = design.summary["milp"]
-    assert milp["outcome"] == "optimal on its links"
-    assert milp["total"] == pytest.approx(design.summary["ring"]["total"])
+def test_the_milp_and_the_search_agree(site, design):
+    assert any("MILP" in note and "reached its optimum" in note for note in design.notes)
+    alone = owfgis.compare(site, quick=True)
+    assert not any("MILP" in note for note in alone.notes)
+    assert alone.summary["ring"]["total"] == pytest.approx(design.summary["ring"]["total"])
 
 
 def test_the_totals_meet_at_the_break_even(site, design):
@@ -123,7 +124,7 @@ def test_rings_sized_for_any_fault_lose_nothing(site):
 def test_without_repair_time_there_is_no_break_even(site):
     design = owfgis.compare(site, settings={"reliability.mttr_hours": 0}, quick=True)
     assert design.summary["break_even_mtbf_km_years"] is None
-    assert design.summary["cheapest"] == "branched"
+    assert design.summary["best"] == "branched"
     assert any("The tree is cheaper at every MTBF" in note for note in design.notes)
 
 
