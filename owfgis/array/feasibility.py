@@ -10,7 +10,7 @@ from owfgis.array.problem import ArrayProblem, Rules
 from owfgis.array.tariff import TOLERANCE_MW
 from owfgis.arrays import Floats
 from owfgis.equipment.cables import Cable
-from owfgis.errors import InfeasibleError
+from owfgis.errors import InfeasibleError, some
 
 
 def refuse(reasons: Iterator[str]) -> None:
@@ -23,10 +23,8 @@ def count_conflicts(
     power_mw: Floats, largest: Cable, rules: Rules, ids: Sequence[str]
 ) -> Iterator[str]:
     """What can be seen to be impossible before any link is routed."""
-    count, cable = (
-        len(power_mw),
-        f"the largest cable ({largest.name}, {largest.capacity_mw:.4g} MW)",
-    )
+    count = len(power_mw)
+    cable = f"the largest cable ({largest.name}, {largest.capacity_mw:.4g} MW)"
     if power_mw.max() > largest.capacity_mw + TOLERANCE_MW:
         name, power = ids[int(power_mw.argmax())], power_mw.max()
         yield f"Turbine {name} makes {power:g} MW, more than {cable} carries. Add a larger cable."
@@ -36,7 +34,10 @@ def count_conflicts(
     per_group = int(rules.group_capacity(per_cable))
     if rules.max_children == 0:
         per_group = 1
-    if rules.ring and (min(per_group, count) < 2 or (per_group == 2 and count % 2)):
+    if rules.ring and count == 1:
+        yield "A ring needs two turbines or more, and the site has one."
+        return
+    if rules.ring and (per_group < 2 or (per_group == 2 and count % 2)):
         yield (
             f"A ring needs two turbines or more, with two cables at each; {count} turbines cannot "
             f"be put in rings of at most {per_group}. Use another topology, a larger cable, or a "
@@ -47,9 +48,12 @@ def count_conflicts(
     room = rules.groups_allowed(count)
     if groups > room.sum():
         need = f"{groups * rules.feeders_per_group} feeders"
-        need += f" ({groups} rings)" if rules.ring else ""
+        need += f" ({groups} ring{'s' * (groups > 1)})" if rules.ring else ""
+        limit = f"{rules.max_feeders.sum():g}"
+        if room.sum() * rules.feeders_per_group < rules.max_feeders.sum():
+            limit += ", and both ends of a ring are at one substation"
         yield (
-            f"{count} turbines need {need} of {cable}; the limit is {rules.max_feeders.sum():g}. "
+            f"{count} turbines need {need} of {cable}; the limit is {limit}. "
             "Raise max_feeders, or add a larger cable."
         )
     elif power_mw.sum() > rules.capacity_mw.sum() + TOLERANCE_MW:
@@ -80,7 +84,7 @@ def _required_conflicts(
             yield f"{degree} required cables end at {ids[node]}, which may have {most:g}."
     inner = graph.subgraph(node for node in graph if node < count)
     for group in nx.connected_components(inner):
-        names = _listed([ids[node] for node in sorted(group)])
+        names = some(ids[node] for node in sorted(group))
         feeders = sum(other >= count for node in group for other in graph[node])
         if inner.subgraph(group).size() >= len(group) or feeders > rules.feeders_per_group:
             yield f"The required cables at {names} close a loop that the topology does not allow."
@@ -101,7 +105,7 @@ def link_conflicts(problem: ArrayProblem, ids: Sequence[str]) -> Iterator[str]:
     stations = range(problem.turbines, len(problem.xy))
     reached = set().union(*(nx.node_connected_component(graph, node) for node in stations))
     if lost := [ids[node] for node in range(problem.turbines) if node not in reached]:
-        yield f"No chain of cables leads from {_listed(lost)} to a substation. Check {causes}."
+        yield f"No chain of cables leads from {some(lost)} to a substation. Check {causes}."
         return
     gates = len(np.unique(ends[ends[:, 1] >= problem.turbines, 0]))
     if gates * (problem.tariff.capacity_mw + TOLERANCE_MW) < problem.power_mw.sum():
@@ -130,7 +134,3 @@ def search_failure(faults: dict[str, float], *, quick: bool, proven: bool) -> In
         f"No design was found that meets every constraint, though none is proven impossible. The "
         f"last try {wrong}. Ease those limits, or {effort}."
     )
-
-
-def _listed(names: list[str]) -> str:
-    return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")

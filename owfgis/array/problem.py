@@ -73,7 +73,9 @@ class Rules:
         if not self.balanced or self.max_children == 0:
             return len(power_mw)
         per_cable = max(1, math.floor((cable_mw + TOLERANCE_MW) / power_mw.max()))
-        return math.ceil(len(power_mw) / self.group_capacity(per_cable))
+        fewest = math.ceil(len(power_mw) / self.group_capacity(per_cable))
+        # That counts every turbine at the largest rating, so fewer may do, and be all that fit.
+        return min(fewest, int(self.groups_allowed(len(power_mw)).sum()))
 
     def group_sizes(self, power_mw: Floats, cable_mw: float) -> tuple[int, int]:
         """The fewest and the most turbines in a group."""
@@ -124,11 +126,21 @@ class ArrayProblem:
 
     @cached_property
     def step_mw(self) -> float:
-        """The unit of load: one that divides every rating, unless that would be too fine."""
-        if np.ptp(self.power_mw) == 0:
-            return float(self.power_mw[0])
-        common = np.gcd.reduce(np.round(self.power_mw * 1e6).astype(np.int64)) / 1e6
-        return max(common, min(self.tariff.capacity_mw, self.power_mw.sum()) / MAX_LOAD_STEPS)
+        """The unit of load: it divides every rating, or else overstates them least."""
+        power, cable_mw = self.power_mw, self.tariff.capacity_mw
+        if np.ptp(power) == 0:
+            return float(power[0])
+        finest = min(cable_mw, power.sum()) / MAX_LOAD_STEPS
+        if (common := np.gcd.reduce(np.round(power * 1e6).astype(np.int64)) / 1e6) >= finest:
+            return common
+        ratings, counts = np.unique(power, return_counts=True)
+        steps = (
+            ratings[counts.argsort(kind="stable")[-8:], None] / np.arange(1, MAX_LOAD_STEPS + 1)
+        ).ravel()
+        steps = np.append(steps[steps >= finest], finest)[:, None]
+        rounded = np.ceil(ratings / steps - 1e-9) * steps
+        fits = rounded[:, -1] <= cable_mw + TOLERANCE_MW / 2
+        return float(steps[np.where(fits, rounded @ counts, np.inf).round(9).argmin(), 0])
 
     @cached_property
     def units(self) -> Ints:
@@ -139,6 +151,12 @@ class ArrayProblem:
         """Capacities in steps, rounded down, and no more than all turbines make."""
         whole = np.floor((np.asarray(capacity_mw) + TOLERANCE_MW / 2) / self.step_mw)
         return np.minimum(whole, self.units.sum()).astype(np.int32)
+
+    @property
+    def substation_steps(self) -> Ints:
+        """What each substation takes. Rounding does not fill one that can take the whole farm."""
+        limit_mw = self.rules.capacity_mw
+        return self.steps(np.where(limit_mw + TOLERANCE_MW < self.power_mw.sum(), limit_mw, np.inf))
 
     @property
     def fewest_groups(self) -> int:

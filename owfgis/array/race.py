@@ -5,7 +5,7 @@ import threading
 
 import numpy as np
 
-from owfgis.array.bound.model import arc_count
+from owfgis.array.bound.model import fits_memory
 from owfgis.array.bound.relaxation import Relaxation
 from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.recombine import Partition
@@ -28,7 +28,6 @@ BOUND_SHARE = 0.6  # of the time of one core
 EXACT_SHARE = 0.15
 RECOMBINE_SHARE, RECOMBINE_S = 0.1, 3.0  # whichever is longer
 COLUMNS = (300, 10_000)  # groups given to CBC: more while it finishes in time, else fewer
-MAX_ARCS = 40_000_000  # a larger model takes gigabytes, and is left without a bound
 MAX_EXACT_ARCS = 3000
 CONFIRMATIONS = 25  # fresh searches that must find the best design before it is taken as final
 
@@ -74,7 +73,8 @@ class Race:
         """Search and recombine until the deadline. The first thread works on the bound first."""
         self._offer(self._first(searcher, 1))
         with Solver() as solver:
-            proves = searcher is self.searchers[0] and arc_count(bounded) <= MAX_ARCS
+            stopped = self.deadline.untimed().passed  # by Ctrl-C: a large model takes seconds
+            proves = searcher is self.searchers[0] and not stopped and fits_memory(bounded)
             relaxation = Relaxation(bounded, solver) if proves else None
             if relaxation:
                 self._raise_bound(relaxation)

@@ -9,6 +9,7 @@ from owfgis.array.optimise import optimise
 from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.schedule import schedule
 from owfgis.array.tariff import TOLERANCE_MW
+from owfgis.errors import InfeasibleError
 from owfgis.progress import Deadline, Progress
 from owfgis.settings.solver import SolverSettings
 
@@ -31,6 +32,13 @@ def limit_sizes(
     """Keep the sizes that suit a quick design best, trying several as the largest."""
     capacity = problem.tariff.capacities_mw
     locked = set(problem.links.locked_cable.tolist()) - {-1}
+    if len(locked) == most:
+        if capacity[list(locked)].max() + TOLERANCE_MW < problem.power_mw.max():
+            raise InfeasibleError(
+                "The locked cables use all the sizes that array.max_cable_sizes allows, and none "
+                "of them carries the largest turbine. Raise it, or unlock them."
+            )
+        return with_sizes(problem, locked)
     least = max([problem.power_mw.max() - TOLERANCE_MW, *capacity[list(locked)]])
     held = np.floor(capacity / problem.step_mw + 1e-9)
     quick = settings.model_copy(update={"quick": True})

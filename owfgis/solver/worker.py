@@ -56,7 +56,8 @@ class Session:
         values[program.integer] = values[program.integer].round()
         objective = float(program.cost @ values)
         bound = model.objective_bound
-        if bound is None or bound > objective + 1e-6 * abs(objective):
+        # Stopped in the root, CBC gives a bound of 1.8e308; stopped in its cuts, one of 0.
+        if not bound or bound > objective + 1e-6 * abs(objective):
             bound = objective - gap * abs(objective) if status == "optimal" else -math.inf
         return Solution(status, values, objective, min(bound, objective))
 

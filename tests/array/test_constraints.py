@@ -1,5 +1,7 @@
 """``plan_array`` runs the verifier, which holds every design to all of its settings."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
@@ -7,6 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from owfgis import InfeasibleError, InputError
+from owfgis.array.sizes import limit_sizes
+from owfgis.progress import Deadline, Progress
 from tests.array.farms import ORIGIN, cables, farm, grid, layer, plan_array
 
 CATALOGUE = cables((20, 400), (40, 520), (60, 700))
@@ -70,6 +74,29 @@ def test_a_power_limit_sends_turbines_to_the_further_substation():
     assert limited <= 70 < unlimited
 
 
+@pytest.mark.parametrize(
+    ("cable_mw", "limits"),
+    [
+        (60, {"substation_capacity_mw": 71.1}),
+        (35.7, {"max_feeders": 2}),
+        (35.7, {"max_feeders": 2, "balanced": True}),
+    ],
+)
+def test_ratings_with_no_common_step_fill_their_limits(cable_mw, limits):
+    """The farm makes 71.1 MW: 35.55 MW on each of two feeders with three turbines of each kind."""
+    site = farm(grid(4, 3, 150), [(1500, -800)], [3.6001, 8.2499] * 6)
+    design, _ = plan_array(site, cables((cable_mw, 400)), **limits)
+    assert len(design.cables) == 12
+
+
+def test_locked_cables_that_use_up_the_sizes_leave_no_other():
+    problem = plan_array(SITE, cables(*((mw, 9 * mw) for mw in range(30, 100, 10))))[0].problem
+    locked = np.where(np.arange(len(problem.links.ends)) == 0, 0, -1)
+    problem = replace(problem, links=replace(problem.links, locked_cable=locked))
+    limited = limit_sizes(problem, 1, SITE.settings.solver, Deadline(), Progress())
+    assert limited.tariff.capacity_mw == 30
+
+
 def test_feeders_bend_round_turbines_in_their_way():
     site = farm(grid(6, 1), [(-1000, 0)])
     design, _ = plan_array(site, cables((20, 400)), objective="length")
@@ -114,6 +141,7 @@ def test_quick_gives_one_design_for_a_seed_on_any_number_of_cores():
     [
         ({"max_feeders": 1}, r"12 turbines need 2 feeders of the largest cable .* the limit is 1"),
         ({"max_feeders": 3, "topology": "ring", "ring_sizing": "n-1"}, r"4 feeders \(2 rings\)"),
+        ({"max_feeders": 1, "topology": "ring"}, "limit is 1, and both ends of a ring are at one"),
         ({"substation_capacity_mw": 100}, "make 120 MW, but the substations take 100 MW"),
         ({"max_link_m": 300}, "No chain of cables leads from T0, T1"),
         ({"topology": "ring", "max_cables_per_turbine": 1}, "A ring needs two turbines"),

@@ -37,9 +37,9 @@ def test_seven_turbines_equal_brute_force(topology, objective):
     assert summary["bound"] == pytest.approx(free)
 
 
-@pytest.mark.parametrize("topology", ["branched", "ring"])
-def test_unequal_ratings_on_two_substations_equal_brute_force(topology):
-    power = [6.0, 9.5, 15.0, 6.0, 15.0, 9.5]
+@pytest.mark.parametrize(("topology", "least_mw"), [("branched", 0.25), ("ring", 6.0)])
+def test_unequal_ratings_on_two_substations_equal_brute_force(topology, least_mw):
+    power = [least_mw, 9.5, 15.0, 6.0, 15.0, 9.5]
     check(grid(3, 2, 300), [(-700, 400), (2600, 1500)], power, "lifetime", topology)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import geopandas as gpd
 import pytest
 
-from owfgis.array import race
+from owfgis.array.bound import model
 from owfgis.solver import client
 from tests.array.farms import cables, farm, grid, plan_array
 
@@ -76,6 +76,12 @@ def test_ctrl_c_while_sizes_are_chosen_skips_the_long_search():
 
 
 def test_a_farm_too_large_for_the_bound_is_planned_without_one(monkeypatch):
-    monkeypatch.setattr(race, "MAX_ARCS", 1000)
+    monkeypatch.setattr(model, "MAX_ARCS", 1000)
     design, _ = plan_array(SITE, cables((70, 400)), solver={"time_limit_s": 0.1})
     assert (len(design.cables), design.summary["gap"]) == (72, None)
+
+
+def test_a_tiny_rating_among_large_ones_does_not_blow_up_the_bound():
+    site = farm(grid(3, 2), [(1000, -900)], [0.01, 15, 15, 15, 15, 15])
+    design, _ = plan_array(site, cables((70, 400)), solver={"time_limit_s": 0.1})
+    assert (len(design.cables), design.summary["gap"]) == (6, None)

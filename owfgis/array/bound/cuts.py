@@ -17,6 +17,7 @@ from owfgis.arrays import Bools, Floats, Ints
 MIN_VIOLATION = 0.02
 MAX_DENOMINATOR = 13
 MAX_SET = 80
+MAX_WEIGHTS = 12_000_000  # in the table of roundings; a fine step gets fewer ratios
 
 
 class Support(NamedTuple):
@@ -40,7 +41,9 @@ def _roundings(top: int, most: int) -> Roundings:
     small = range(2, min(top, MAX_DENOMINATOR) + 1)
     ratios = {Fraction(p, q) for q in small for p in range(1, q)}
     ratios |= {Fraction(1, q) for q in range(2, max(top, 2) + 1)}
-    above, under = np.array([(r.numerator, r.denominator) for r in sorted(ratios)]).T
+    by_worth = sorted(ratios, key=lambda r: (r.denominator != top, r.denominator, r.numerator))
+    kept = sorted(by_worth[: max(1, MAX_WEIGHTS // ((most + 1) * 2 * (top + 1)))])
+    above, under = np.array([(r.numerator, r.denominator) for r in kept]).T
     made = np.arange(most + 1)[:, None] * above
     loads = np.concatenate([np.arange(top + 1), -np.arange(top + 1)])[:, None] * above
     rest = (made % under)[:, None, :]

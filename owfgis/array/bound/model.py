@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from owfgis.array.problem import ArrayProblem
+from owfgis.array.problem import MAX_LOAD_STEPS, ArrayProblem
 from owfgis.array.tariff import TOLERANCE_MW
 from owfgis.arrays import Bools, Floats, Ints
 from owfgis.solver.program import Sense
 
-MAX_STEPS = 32
+USUAL_STEPS = 32  # of load, in the largest cable
+MAX_ARCS = 40_000_000  # a larger model takes gigabytes
 
 
 class Rows(NamedTuple):
@@ -164,14 +165,14 @@ def _rows(members: Bools, leaving: Floats, entering: Floats, limits: object, sig
 def _coarse_step(problem: ArrayProblem) -> float:
     """A step that keeps the model small. Ratings are rounded down to it, which only relaxes."""
     power, capacity = problem.power_mw, min(problem.tariff.capacity_mw, problem.power_mw.sum())
-    parts = np.arange(1, max(1, int(MAX_STEPS * power.min() / capacity)) + 1)
+    parts = np.arange(1, max(1, int(USUAL_STEPS * power.min() / capacity)) + 1)
     steps = np.sort(np.concatenate([rating / parts for rating in np.unique(power)[:8]]))[::-1]
     steps = steps[steps <= power.min()]
     kept = [(np.floor(power / step + 1e-9) * step).sum().round(6) for step in steps]
     return float(steps[np.argmax(kept)])
 
 
-def arc_count(problem: ArrayProblem) -> float:
-    """About how many arcs the model has, without building it."""
-    most_mw = min(problem.tariff.capacity_mw, problem.power_mw.sum())
-    return problem.turbines * len(problem.xy) * most_mw / _coarse_step(problem)
+def fits_memory(problem: ArrayProblem) -> bool:
+    """Whether the model can be built. One tiny rating among large ones makes its steps too many."""
+    steps = min(problem.tariff.capacity_mw, problem.power_mw.sum()) / _coarse_step(problem)
+    return steps <= MAX_LOAD_STEPS and problem.turbines * len(problem.xy) * steps <= MAX_ARCS

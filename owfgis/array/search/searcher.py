@@ -49,7 +49,8 @@ def build_net(problem: ArrayProblem) -> Net:
     loads = np.minimum(np.arange(problem.costs.shape[1]), limit[:, None])
     costs = np.take_along_axis(problem.costs, loads, axis=1)
     pair = first[links.ends[:, 0], links.ends[:, 1]]
-    stop = (pair + np.bincount(pair, links.buildable)[pair]).astype(np.int32)
+    # The kernels tell pairs apart by their stop, so a stand-in must not share its neighbour's.
+    stop = np.where(links.buildable, pair + np.bincount(pair)[pair], 0).astype(np.int32)
     length = np.where(first[:count] >= 0, links.lay.length_m[first[:count]], np.inf)
     neighbour_count = np.isfinite(length[:, :count]).sum(axis=1).astype(np.int32)
     neighbours = length[:, :count].argsort(axis=1, kind="stable")[
@@ -73,7 +74,7 @@ def build_net(problem: ArrayProblem) -> Net:
         neighbour_count=neighbour_count,
         substations=np.ascontiguousarray(count + stations, np.int32),
         max_groups=np.concatenate([np.zeros(count), groups]).astype(np.int32),
-        max_load=np.concatenate([np.zeros(count, np.int32), problem.steps(rules.capacity_mw)]),
+        max_load=np.concatenate([np.zeros(count, np.int32), problem.substation_steps]),
         most_groups=rules.most_groups(problem.power_mw, problem.tariff.capacity_mw),
         max_children=rules.max_children,
         min_size=min_size,

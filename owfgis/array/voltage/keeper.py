@@ -9,7 +9,7 @@ import numpy as np
 from owfgis.array.design import ArrayDesign, describe, node_ids
 from owfgis.array.figures import has_resistance
 from owfgis.array.problem import ArrayProblem, Rules
-from owfgis.array.schedule import Schedule
+from owfgis.array.schedule import objective
 from owfgis.array.sizes import with_sizes
 from owfgis.array.voltage.easing import unavoidable_mw
 from owfgis.array.voltage.model import Limits
@@ -75,7 +75,7 @@ class Keeper:
     def keep(self, design: ArrayDesign, deadline: Deadline) -> tuple[ArrayDesign, Floats]:
         """A design within the limits, and the power curtailed at each turbine."""
         problem, none = design.problem, np.zeros(design.problem.turbines)
-        first = Held(design.layout, design.schedule, none, design.layout.cost)
+        first = Held(design.layout, design.schedule, none, objective(problem, design.schedule))
         if not self._overloads(design) and (self._swings_pu(problem, first) <= self.room_pu).all():
             return self._described(problem, first, design.summary["bound"]), none
         with Solver() as solver:
@@ -134,7 +134,7 @@ class Keeper:
         """The greatest rise and fall by AC power flow, at full output and at none."""
         if not has_resistance(self.catalogue):
             return np.zeros(2)
-        cables: Schedule = held.cables
+        cables = held.cables
         rules, power = self.settings.electrical, problem.power_mw - held.curtailed_mw
         network = cable_network(
             [self.catalogue[row] for row in cables.cable],
