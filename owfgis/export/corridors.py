@@ -17,7 +17,7 @@ from owfgis.economics import Lay
 from owfgis.equipment.catalogue import array_catalogue
 from owfgis.errors import InfeasibleError, InputError, Problem, did_you_mean
 from owfgis.export.farm_exit import Mesh, guiding_walls
-from owfgis.export.landfalls import assign_landfalls, shared_capacity_mw
+from owfgis.export.landfalls import assign_landfalls
 from owfgis.export.link import LinkModel
 from owfgis.export.options import LinkOptions
 from owfgis.export.side_by_side import Spacing, lay_circuits, widened
@@ -103,6 +103,20 @@ def allowed_landfalls(site: Site, wanted: str | None) -> GeoDataFrame:
     return landfalls[landfalls["id"] == wanted].reset_index(drop=True)
 
 
+def within_landfalls(
+    corridors: Sequence[Corridor], power_mw: Floats, landfalls: GeoDataFrame
+) -> tuple[Corridor, ...]:
+    """The corridors, each held to a part of its landfall's capacity in proportion to its power."""
+    landfall = [list(landfalls["id"]).index(corridor.landfall) for corridor in corridors]
+    power_mw = np.maximum(power_mw, LEAST_MW)
+    share = power_mw / np.bincount(landfall, power_mw)[landfall]
+    parts_mw = share * landfalls["capacity_mw"].to_numpy(float)[landfall]
+    return tuple(
+        replace(corridor, capacity_mw=float(np.fmin(corridor.capacity_mw, part_mw)))
+        for corridor, part_mw in zip(corridors, parts_mw, strict=True)
+    )
+
+
 class _Planner:
     """The state of one call of route_exports."""
 
@@ -137,11 +151,8 @@ class _Planner:
         if any(np.greater(wanted, circuits)):  # a detour has added too much charging current
             with suppress(InfeasibleError):
                 found = self._laid(landfall, routes, np.maximum(wanted, circuits).tolist())
-        limits = self.landfalls["capacity_mw"].to_numpy(float)
-        shares = shared_capacity_mw(landfall, self.power_mw, limits)
-        most = np.minimum([self._capacity_mw(*pair) for pair in enumerate(found)], shares).tolist()
-        found = [replace(c, capacity_mw=mw) for c, mw in zip(found, most, strict=True)]
-        return ExportRoutes(tuple(found), seabed)
+        found = [replace(c, capacity_mw=self._capacity_mw(i, c)) for i, c in enumerate(found)]
+        return ExportRoutes(within_landfalls(found, self.power_mw, self.landfalls), seabed)
 
     def _laid(
         self, landfall: Ints, routes: list[LineString], circuits: list[int]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -22,9 +22,15 @@ from owfgis.export.corridors import (
     required_mw,
     route_exports,
     too_much_power,
+    within_landfalls,
 )
-from owfgis.export.link import LinkModel, LinkOptions
-from owfgis.export.system import ExportDesign, Link, corridor_options, describe_export
+from owfgis.export.link import LinkModel
+from owfgis.export.system import (
+    ExportDesign,
+    Link,
+    describe_export,
+    options_and_wider,
+)
 from owfgis.routing.seabed import Seabed
 from owfgis.site.model import Site, required_layer
 from owfgis.verify import Violation
@@ -68,9 +74,9 @@ def drawn_corridors(site: Site, settings: Settings, cables: GeoDataFrame, seabed
     return sorted(found, key=lambda one: order.get(one[0].substation, len(order)))
 
 
-def price_corridors(
-    site: Site, settings: Settings, corridors: Sized, power_mw: Mapping[str, float], output: Output
-) -> tuple[ExportDesign, list[Violation]]:
+def drawn_links(
+    settings: Settings, corridors: Sized, power_mw: Mapping[str, float], output: Output
+) -> tuple[list[Link], list[Violation]]:
     """Build every circuit, of the size that it names or else of the cheapest that will do."""
     circuits = Counter(corridor.substation for corridor, _ in corridors for _ in corridor.lines)
     usual, links, violations = LinkModel(settings), [], []
@@ -93,7 +99,7 @@ def price_corridors(
             violations.append(Violation("unknown_cable", message, point_on(corridor.lines[0])))
             sizes = set()
         links.append(_link(model, settings, corridor, sizes or set(names), power, output))
-    return describe_export(site, links), violations
+    return links, violations
 
 
 def _link(
@@ -110,11 +116,7 @@ def _link(
     each_mw = model.circuit_capacity_mw(float(lay.cable_length_m[0]))
     most_mw = count * each_mw[[c.name in sizes for c in model.cables]].max()
     capacity = min(required_mw(settings, priced_mw), most_mw)
-    how: dict[str, Any] = {"capacity_mw": max(capacity, LEAST_MW)}
-    wider = model.options(output, priced_mw, lay, counts=model.counts[model.counts > count], **how)
-    options = LinkOptions.merged(
-        [corridor_options(model, corridor, output, priced_mw, **how), wider]
-    )
+    options = options_and_wider(model, corridor, output, priced_mw, max(capacity, LEAST_MW))
     for rank, cable in enumerate(options.cable):
         if cable.name in sizes and options.circuits[rank] == count:
             return Link(corridor, power_mw, options.take(rank), options)
@@ -146,10 +148,18 @@ def route_around(
             {"name": ["a locked cable"]}, geometry=[shapely.union_all(walls)], crs=site.crs
         )
         zones = pd.concat([site.exclusions, zones.assign(buffer_m=0.0)], ignore_index=True)
-        others = site.replace(substations=stations[free].reset_index(drop=True), exclusions=zones)
+        taken = pd.Series(power_mw[~free], [corridors[n].landfall for n in stations["id"][~free]])
+        left = landfalls["capacity_mw"] - landfalls["id"].map(taken.groupby(level=0).sum()).fillna(
+            0
+        )
+        others = site.replace(
+            substations=stations[free].reset_index(drop=True),
+            exclusions=zones,
+            landfalls=landfalls.assign(capacity_mw=left.clip(lower=LEAST_MW)),
+        )
         routed = route_exports(others, settings, power_mw[free], progress).corridors
         corridors |= {corridor.substation: corridor for corridor in routed}
-    ordered = tuple(corridors[name] for name in stations["id"])
+    ordered = within_landfalls([corridors[name] for name in stations["id"]], power_mw, landfalls)
     lines = [line for corridor in ordered for line in corridor.lines]
     return ExportRoutes(ordered, export_seabed(site, settings, lines, progress))
 
@@ -166,10 +176,10 @@ def export_with_kept(
     sizes = {corridor.substation: named for corridor, named in kept}
     used = (c for c in routes.corridors if power_mw[c.substation] or c.substation in sizes)
     corridors = [(corridor, sizes.get(corridor.substation, set())) for corridor in used]
-    system, unknown = price_corridors(site, settings, corridors, power_mw.to_dict(), output)
+    links, unknown = drawn_links(settings, corridors, power_mw.to_dict(), output)
     if unknown:
         raise InputError(*(found.message.replace(PRICED_AS, "") for found in unknown))
-    return system
+    return describe_export(site, links)
 
 
 def _wall(

@@ -30,9 +30,3 @@ def assign_landfalls(cost: Floats, power_mw: Floats, capacity_mw: Floats) -> Int
         options={"mip_rel_gap": 0},
     )
     return result.x.reshape(cost.shape).argmax(axis=1) if result.success else None
-
-
-def shared_capacity_mw(landfall: Ints, power_mw: Floats, capacity_mw: Floats) -> Floats:
-    """Each substation's part of its landfall's capacity, in proportion to its power."""
-    landed = np.bincount(landfall, power_mw)[landfall]
-    return np.nan_to_num(capacity_mw[landfall] * power_mw / landed, nan=np.inf)

@@ -66,6 +66,27 @@ def corridor_options(
     )
 
 
+def options_and_wider(
+    model: LinkModel, corridor: Corridor, output: Output, power_mw: float, capacity_mw: float
+) -> LinkOptions:
+    """The options that fit a corridor, and those that would need more circuits than it has."""
+    laid = len(corridor.lines)
+    fitting = corridor_options(model, corridor, output, power_mw, capacity_mw=capacity_mw)
+    more, lay = model.counts[model.counts > laid], corridor.mean_lay(laid)
+    wider = model.options(output, power_mw, lay, capacity_mw=capacity_mw, counts=more)
+    return LinkOptions.merged([fitting, wider])
+
+
+def note_more_circuits(link: Link, advice: str, progress: Progress) -> None:
+    """Say so if the cheapest option needs more circuits than were laid."""
+    wanted, laid = link.options.circuits[0], len(link.corridor.lines)
+    if wanted > laid:
+        progress.note(
+            f"{wanted} export circuits from {link.corridor.substation} may cost less than the "
+            f"{laid} laid. {advice}"
+        )
+
+
 def design_export(
     site: Site,
     settings: Settings,
@@ -81,20 +102,13 @@ def design_export(
         if power == 0:
             progress.note(f"{corridor.substation} has no turbines, so it has no export link.")
             continue
-        capacity, laid = required_mw(settings, power), len(corridor.lines)
-        fitting = corridor_options(model, corridor, output, power, capacity_mw=capacity)
+        capacity = required_mw(settings, power)
+        options = options_and_wider(model, corridor, output, power, capacity)
+        fitting = options.take(options.circuits <= len(corridor.lines))
         if not fitting.size:
             raise too_much_power(corridor.substation, capacity, corridor.lay.length_m.mean())
-        more = model.counts[model.counts > laid]
-        wider = model.options(
-            output, power, corridor.mean_lay(laid), capacity_mw=capacity, counts=more
-        )
-        if wider.size and wider.lifetime_cost[0] < fitting.lifetime_cost[0]:
-            progress.note(
-                f"{wider.circuits[0]} circuits from {corridor.substation} may cost less than the "
-                f"{laid} that its corridor was laid for. Set export.circuits to try."
-            )
-        links.append(Link(corridor, power, fitting.take(0), LinkOptions.merged([fitting, wider])))
+        links.append(Link(corridor, power, fitting.take(0), options))
+        note_more_circuits(links[-1], "Set export.circuits to try.", progress)
     return describe_export(site, links)
 
 

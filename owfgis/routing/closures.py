@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import shapely
 
-from owfgis.arrays import Floats
+from owfgis.arrays import Bools, Floats
 from owfgis.errors import InfeasibleError
 from owfgis.routing.costmap import CostMap
 from owfgis.settings.routing import RoutingSettings
@@ -21,7 +21,6 @@ TOUCH_M = 1e-4  # a line may run this far inside a closed area and still only to
 ON_EDGE_M = 0.04  # a structure this little inside a closed area stands on its edge
 HAIRLINE_M = 0.1  # half the width given to an exclusion that has none
 MOST_NAMED = 6
-LAND = "land"
 MAP_EDGE = "the edge of the cost map (raise routing.margin_m)"
 
 
@@ -30,6 +29,7 @@ class Closure(NamedTuple):
 
     name: str
     area: shapely.Geometry
+    of_cells: bool = False  # from a raster, and not from a layer of the site
 
 
 class Walls(NamedTuple):
@@ -63,13 +63,13 @@ def site_closures(
     limits, edge = list(_limits(routing, cost_map)), []
     if cost_map is not None:  # what comes from a raster is cut off at the edge of the map
         box = cost_map.grid.box
-        if any(name != LAND and area.intersects(box.exterior) for name, area in shore + limits):
+        if any(c.of_cells and c.area.intersects(box.exterior) for c in shore + limits):
             edge = [Closure(MAP_EDGE, outside(box, box).area)]
     ashore = [xy for xy in terminals if names_at(shore, shapely.Point(xy))]
     if (reach_m := routing.shore_approach_m) and len(landfalls) + len(ashore):
         approach = shapely.multipoints([*landfalls, *ashore]).buffer(reach_m, quad_segs=8)
         beyond = f"beyond routing.shore_approach_m = {reach_m:g}"
-        shore = [Closure(f"{name} {beyond}", area.difference(approach)) for name, area in shore]
+        shore = [c._replace(name=f"{c.name} {beyond}", area=c.area - approach) for c in shore]
     found = [*_exclusions(site, routing), *shore, *limits, *edge]
     return [closure for closure in found if not closure.area.is_empty]
 
@@ -102,7 +102,7 @@ def as_area(shape: shapely.Geometry) -> shapely.Geometry:
 
 def names_at(closures: Sequence[Closure], place: shapely.Geometry) -> str:
     """The closures that meet ``place``, as a phrase."""
-    names = list(dict.fromkeys(name for name, area in closures if area.intersects(place)))
+    names = list(dict.fromkeys(c.name for c in closures if c.area.intersects(place)))
     if len(names) > MOST_NAMED:
         names[MOST_NAMED:] = [f"{len(names) - MOST_NAMED} more"]
     return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
@@ -143,25 +143,28 @@ def shore_closures(
     site: Site, routing: RoutingSettings, cost_map: CostMap | None
 ) -> Iterator[Closure]:
     if site.land is not None:
-        yield Closure(LAND, shapely.union_all(site.land.geometry))
+        yield Closure("land", shapely.union_all(site.land.geometry))
     if cost_map is None or cost_map.depth_m is None:
         return
     if site.land is None:
-        yield Closure("land (from the bathymetry)", cost_map.grid.outline(cost_map.depth_m <= 0))
+        yield _cells("land (from the bathymetry)", cost_map, cost_map.depth_m <= 0)
     if least := routing.min_depth_m:
         name = f"water shallower than routing.min_depth_m = {least:g}"
-        yield Closure(name, cost_map.grid.outline(cost_map.depth_m < least))
+        yield _cells(name, cost_map, cost_map.depth_m < least)
 
 
 def _limits(routing: RoutingSettings, cost_map: CostMap | None) -> Iterator[Closure]:
     if cost_map is None:
         return
-    outline = cost_map.grid.outline
     if cost_map.depth_m is not None and (deepest := routing.max_depth_m):
         name = f"water deeper than routing.max_depth_m = {deepest:g}"
-        yield Closure(name, outline(cost_map.depth_m > deepest))
+        yield _cells(name, cost_map, cost_map.depth_m > deepest)
     if cost_map.slope_deg is not None and (steepest := routing.max_slope_deg):
         name = f"seabed steeper than routing.max_slope_deg = {steepest:g}"
-        yield Closure(name, outline(cost_map.slope_deg > steepest))
+        yield _cells(name, cost_map, cost_map.slope_deg > steepest)
     if routing.no_data == "closed":
-        yield Closure("the area with no data (routing.no_data = closed)", outline(cost_map.no_data))
+        yield _cells("the area with no data (routing.no_data = closed)", cost_map, cost_map.no_data)
+
+
+def _cells(name: str, cost_map: CostMap, closed: Bools) -> Closure:
+    return Closure(name, cost_map.grid.outline(closed), of_cells=True)

@@ -55,7 +55,7 @@ def route_deliverables(
     if seabed.kind == "export" and (percent := seabed.routing.corridor_percent):
         find = partial(seabed.corridor, avoid=avoid)
         layers["corridor"] = corridor_layer(cables, find, percent, seabed.progress)
-    if not seabed.covers(lines):
+    if not seabed.is_fenced and not seabed.covers(lines):
         seabed.progress.warn(
             "A cable leaves the cost map, and is priced there by the nearest cell. "
             "Raise routing.margin_m."

@@ -64,6 +64,7 @@ class Seabed:
         landfalls = _xy(site.landfalls) if kind == "export" else nowhere
         structures = _xy(site.turbines), _xy(site.substations)
         self._nodes = np.vstack([*structures, landfalls, self._terminals])
+        self.is_fenced = kind == "array" and site.boundary is not None
         self._bounds = self._reach()
         self.cost_map: CostMap | None = None
         if has_costs(site, self.routing):
@@ -232,7 +233,7 @@ class Seabed:
         return Router(self.grid, terrain, self.routing, assets=crossed, seed=seed, hasty=hasty)
 
     def _reach(self) -> Bounds:
-        site, fenced = self.site, self.kind == "array" and self.site.boundary is not None
+        site = self.site
         layers = [site.boundary, site.substation_candidates]
         layers += [site.farms] if self.kind == "export" else []
         corners = [layer.total_bounds.reshape(2, 2) for layer in layers if layer is not None]
@@ -240,7 +241,7 @@ class Seabed:
         if not len(xy):
             raise InputError(Problem("The site has nothing to map.", "Add turbines or a boundary."))
         margin = self.routing.margin_m or max(LEAST_MARGIN_M, np.ptp(xy, axis=0).max() / 4)
-        margin = FENCED_MARGIN_M if fenced else margin
+        margin = FENCED_MARGIN_M if self.is_fenced else margin
         return (*(xy.min(axis=0) - margin), *(xy.max(axis=0) + margin))
 
     @cached_property

@@ -14,7 +14,8 @@ from owfgis.array.siting import place_substations
 from owfgis.design import Design
 from owfgis.electrical.check import CABLE_COLUMNS, ElectricalResult
 from owfgis.errors import InputError, Problem
-from owfgis.export.drawn import drawn_corridors, export_seabed, price_corridors
+from owfgis.export.drawn import drawn_corridors, drawn_links, export_seabed
+from owfgis.export.system import describe_export, note_more_circuits
 from owfgis.progress import Listener, Progress
 from owfgis.routing.breaches import seabed_violations
 from owfgis.settings import Changes
@@ -93,7 +94,7 @@ def evaluate(
     basis = Basis(chosen, catalogue, farm_output(chosen, note=report.note), report)
     parts, violations = _priced(basis, site, turbines, array, export)
     report.update("Checking the design")
-    violations = _with_broken_rules(basis, parts, violations)
+    violations += _broken_rules(basis, parts)
     electrical = check_electrically(basis, parts)
     violations += _not_repeated(electrical, violations)
     layers = {"violations": _layer(violations, site)} if violations else {}
@@ -139,15 +140,18 @@ def _priced(
     seabed = export_seabed(site, settings, list(export.geometry), report)
     corridors = drawn_corridors(site, settings, export, seabed)
     power = received_mw(site, cables).to_dict()
-    system, unknown = price_corridors(site, settings, corridors, power, basis.output)
+    links, unknown = drawn_links(settings, corridors, power, basis.output)
+    for link in links:
+        note_more_circuits(link, "Draw one line for each circuit.", report)
+    system = describe_export(site, links)
     return replace(parts, export=system, export_seabed=seabed), violations + unknown
 
 
-def _with_broken_rules(basis: Basis, parts: Parts, known: list[Violation]) -> list[Violation]:
-    found = known + find_violations(parts.site, basis.settings, parts.layers, basis.catalogue)
+def _broken_rules(basis: Basis, parts: Parts) -> list[Violation]:
+    found = find_violations(parts.site, basis.settings, parts.layers, basis.catalogue)
     for seabed, name in ((parts.seabed, "array_cables"), (parts.export_seabed, "export_cables")):
         if seabed:
-            found += list(seabed_violations(seabed, parts.layers[name], found))
+            found += seabed_violations(seabed, parts.layers[name])
     return found
 
 

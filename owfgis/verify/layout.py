@@ -42,9 +42,7 @@ class Layout:
     is_export: Bools
 
     def name(self, index: int) -> str:
-        start, end = self.ends[index]
-        kind = "export cable" if self.is_export[index] else "cable"
-        return f"{kind} {start or '?'} to {end or '?'}"
+        return cable_name(self.ends[index], is_export=self.is_export[index])
 
     def at_cable(
         self, kind: str, index: int, text: str, where: Geometry | None = None
@@ -97,6 +95,10 @@ def turbine_power(site: Site, turbines: GeoDataFrame | None = None) -> dict[str,
 
 def cable_ends(cables: GeoDataFrame) -> list[tuple[str, str]]:
     return list(zip(cables["from_id"], cables["to_id"], strict=True)) if len(cables) else []
+
+
+def cable_name(ends: tuple[str, str], *, is_export: bool) -> str:
+    return f"{'export ' if is_export else ''}cable {ends[0] or '?'} to {ends[1] or '?'}"
 
 
 def open_flags(cables: GeoDataFrame) -> list[bool]:

@@ -14,7 +14,17 @@ from shapely import LineString, MultiLineString, Point, box
 import owfgis
 from owfgis.array.baselines import row_strings
 from owfgis.cli.evaluate import command
-from tests.verify.builders import ORIGIN, SQUARE, STRINGS, layer, make_cables, make_site, points
+from tests.routing.builders import write_raster
+from tests.verify.builders import (
+    CRS,
+    ORIGIN,
+    SQUARE,
+    STRINGS,
+    layer,
+    make_cables,
+    make_site,
+    points,
+)
 
 SHORE = points({"L": (-9000, 500)})
 RING = ["A S", "B A", "B D", "D C", "C S"]
@@ -160,6 +170,25 @@ def test_an_export_cable_among_the_lines_is_found_and_may_be_too_weak():
     )
 
 
+def test_one_line_where_two_circuits_would_be_cheaper_is_pointed_out():
+    site = make_site(power_mw=150.0, landfalls=SHORE)
+    design = owfgis.evaluate(site, drawn(site, [*STRINGS, "L S"]))
+    assert design.export_cables["mode"].tolist() == ["hvdc"]
+    assert any(note.startswith("2 export circuits from S may cost less") for note in design.notes)
+
+
+def test_each_closed_area_that_a_cable_enters_is_reported_once(cables, tmp_path):
+    depths = np.full((20, 40), 20.0)
+    depths[14:16, 23] = 60  # from 1,300 to 1,400 m along the lower row
+    path = write_raster(tmp_path / "d.tif", depths, 100, np.add(ORIGIN, (-1000, 1500)), CRS)
+    zones = layer(box(1500, -50, 1900, 50), name="wreck")
+    site = make_site(bathymetry=path, exclusions=zones, boundary=layer(box(-99, -99, 2100, 1100)))
+    lines = make_cables(site, STRINGS, via={"D C": [(1500, 5000)]})[["geometry"]]
+    design = owfgis.evaluate(site, lines, cables=cables, settings={"routing.max_depth_m": 50})
+    assert kinds(design) == ["boundary", "exclusion", "seabed"]
+    assert not any("margin_m" in warning for warning in design.warnings)
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -237,13 +266,14 @@ def test_the_export_cable_goes_round_a_locked_cable():
     assert design.export_cables.intersection(start.geometry[0]).geom_type.tolist() == ["Point"]
 
 
-def test_a_locked_export_cable_is_kept():
-    site = make_site(landfalls=SHORE)
-    start = make_cables(site, [*STRINGS, "L S"], via={"L S": [(-4000, 2000)]})
-    start = start.assign(cable=[""] * 4 + ["220kV-800"], locked=[False] * 4 + [True])
-    (link,) = owfgis.plan(site, start=start, quick=True).export_cables.itertuples()
-    assert link.geometry.equals(start.geometry[4])
-    assert (link.cable, link.locked) == ("220kV-800", True)
+def test_a_locked_export_cable_is_kept_and_takes_up_its_landfall():
+    shore = points({"L": (-9000, 500), "far": (-9000, 6000)}, capacity_mw=[30, None])
+    site = make_site(landfalls=shore, substations=points({"S": (0, 0), "R": (0, 1000)}))
+    start = make_cables(site, ["L S"], via={"L S": [(-4000, -2000)]}, cable="220kV-800")
+    cables = owfgis.plan(site, start=start.assign(locked=True), quick=True).export_cables
+    kept, other = cables.itertuples()
+    assert kept.geometry.equals(start.geometry[0])
+    assert (kept.cable, kept.locked, other.to_id) == ("220kV-800", True, "far")
 
 
 def test_locked_cables_that_break_a_rule_are_all_named():
