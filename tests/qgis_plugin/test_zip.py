@@ -2,10 +2,12 @@
 
 import ast
 import configparser
+import re
 import sys
 import zipfile
 
 import owfgis
+from owfgis.settings import Settings
 from tests.qgis_plugin.conftest import BUILD
 
 REQUIRED = "name description version qgisMinimumVersion author email about tracker repository"
@@ -34,6 +36,15 @@ def test_the_zip_is_one_package_with_its_licence_and_metadata(build_zip):
 def test_the_plugin_has_the_version_of_the_package():
     source = BUILD.with_name("owfgis_qgis") / "metadata.txt"
     assert metadata(source.read_text())["version"] == owfgis.__version__
+
+
+def test_every_field_of_a_dialog_stands_for_a_setting():
+    sections = Settings().model_dump()
+    sources = BUILD.with_name("owfgis_qgis").glob("algorithms/*.py")
+    text = "".join(path.read_text(encoding="utf-8") for path in sources)
+    keys = re.findall(r'(?:Number|Choice|Switch|TableFile)\(\s*"\w+",\s*"(\w+)\.(\w+)"', text)
+    assert len(keys) > 20
+    assert [(section, key) for section, key in keys if key not in sections[section]] == []
 
 
 def test_it_is_python_3_8_that_imports_only_qgis_and_the_standard_library(build_zip):

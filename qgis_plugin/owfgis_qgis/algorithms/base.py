@@ -67,6 +67,8 @@ class Command(QgsProcessingAlgorithm):
     def input_arguments(
         self, parameters: Parameters, context: Any, snapshot: Snapshot
     ) -> list[str]:
+        """What the command reads: by default a project file, with a copy of each layer."""
+        site.copy_site(self, parameters, context, snapshot)
         project = context.project()
         name = project and (project.title() or project.baseName())
         return [str(snapshot.write_project(name or "QGIS project"))]
@@ -114,7 +116,6 @@ class Command(QgsProcessingAlgorithm):
         settings, home = self._settings(parameters, context)
         with tempfile.TemporaryDirectory(dir=QgsProcessingUtils.tempFolder()) as folder:
             self.snapshot = snapshot = Snapshot(Path(folder))
-            site.copy_site(self, parameters, context, snapshot)
             arguments = [self.command, *self.input_arguments(parameters, context, snapshot)]
             arguments += [f"--set={key}={value}" for key, value in settings.items()]
             arguments += [*self.output_arguments(parameters, context, feedback), "--overwrite"]
@@ -135,8 +136,10 @@ class Command(QgsProcessingAlgorithm):
         return self.results(outcome, parameters, context)
 
     def _all_options(self) -> tuple[Option, ...]:
-        rating = (replace(site.TURBINE_POWER, advanced=site.TURBINES not in self.roles[:1]),)
-        return (*rating * (site.TURBINES in self.roles), *self.settings, site.EXCLUSION_BUFFER)
+        options = (*self.settings, site.EXCLUSION_BUFFER)
+        if site.TURBINES not in self.roles:
+            return options
+        return (replace(site.TURBINE_POWER, advanced=self.roles[0] != site.TURBINES), *options)
 
     def _inputs(self) -> Iterator[Any]:
         yield from self.first_inputs()

@@ -24,14 +24,16 @@ class Compare(Study):
             least=0.01,
         ),
         options.Number(
-            "REPAIR_TIME",
+            "MTTR",
             "reliability.mttr_hours",
             "Hours to repair a cable",
             "Default: 720.",
             advanced=False,
         ),
+        options.OBJECTIVE.without("length"),
         *options.CATALOGUE,
         *options.LIMITS,
+        options.SUBSTATION_COUNT,
         options.ENERGY_PRICE,
         *options.SOLVER,
     )

@@ -27,7 +27,7 @@ class Nplus(Study):
         options.Choice(
             "SEARCH", "nplus.search", "Search", choices={"exact": "Exact", "swarm": "Swarm"}
         ),
-        options.TOPOLOGY,
+        options.TOPOLOGY.without("ring"),
         *options.CATALOGUE,
         *options.LIMITS,
         options.SUBSTATION_COUNT,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +60,7 @@ class Number(Option):
 
     def value(self, definition: Any, parameters: dict[str, Any], context: Any) -> Any:
         if not is_given(parameters.get(self.name)):
-            return self.default
+            return None
         number = QgsProcessingParameters.parameterAsDouble(definition, parameters, context)
         return round(number) if self.kind == WHOLE else number
 
@@ -81,6 +81,10 @@ class Choice(Option):
     def value(self, definition: Any, parameters: dict[str, Any], context: Any) -> Any:
         index = QgsProcessingParameters.parameterAsEnum(definition, parameters, context)
         return [None, *self.choices][index]
+
+    def without(self, value: Any) -> Choice:
+        """The same choice, for a study that does not offer ``value``."""
+        return replace(self, choices={key: x for key, x in self.choices.items() if key != value})
 
     def _parameter(self) -> Any:
         labels = list(self.choices.values())

@@ -47,12 +47,11 @@ class Route(Study):
             f"--{end.lower()}={self._place(end, parameters, context)}" for end in ("FROM", "TO")
         ]
         if (raster := site.given_raster(self, "COST", parameters, context)) is not None:
-            entry = snapshot.raster(raster)
-            crs = ["--crs", entry["crs"]] if "crs" in entry else []
-            return ["--cost", entry["path"], *crs, *ends]
+            return ["--cost", snapshot.raster_file(raster), *ends]
+        arguments = super().input_arguments(parameters, context, snapshot)
         if not snapshot.layers:
             raise QgsProcessingException("Pick a bathymetry, exclusions or a cost raster.")
-        return [*super().input_arguments(parameters, context, snapshot), *ends]
+        return [*arguments, *ends]
 
     def _place(self, name: str, parameters: Parameters, context: Any) -> str:
         """Longitude and latitude. A point with no CRS stays as it is, for owfgis to place."""

@@ -17,11 +17,12 @@ from ..project.geopackage import Contents, layer_uri
 from ..project.results import Result, load_on_completion, remembered
 from .base import Command, Parameters, unused
 
-# Outputs that are files of their own: the flag, the label and the kind of each.
+# Outputs that are files of their own: each is named as its flag, and has a label and a kind.
 _DOCUMENTS = {
-    "MAP": ("--map", "Web map", "HTML files (*.html)"),
-    "WORKBOOK": ("--excel", "Schedules as a workbook", "Excel files (*.xlsx)"),
+    "MAP": ("Web map", "HTML files (*.html)"),
+    "EXCEL": ("Schedules as a workbook", "Excel files (*.xlsx)"),
 }
+_ENDINGS = {".gpkg": "OUTPUT", ".html": "MAP", ".htm": "MAP", ".xlsx": "EXCEL"}
 DESIGN_LAYERS = {
     "ARRAY_CABLES": "array_cables",
     "EXPORT_CABLES": "export_cables",
@@ -42,7 +43,7 @@ class Study(Command):
     def add_outputs(self) -> None:
         self.addParameter(QgsProcessingParameterVectorDestination("OUTPUT", "Result"))
         for name in self.documents:
-            label, kind = _DOCUMENTS[name][1:]
+            label, kind = _DOCUMENTS[name]
             self.addParameter(
                 QgsProcessingParameterFileDestination(name, label, kind, None, True, name == "MAP")
             )
@@ -56,18 +57,16 @@ class Study(Command):
         for name in self.documents:
             if path := self.parameterAsFileOutput(parameters, name, context):
                 arguments += [
-                    _DOCUMENTS[name][0],
+                    f"--{name.lower()}",
                     str(unused(Path(path).absolute(), context, feedback)),
                 ]
         return arguments
 
     def results(self, outcome: Outcome, parameters: Parameters, context: Any) -> dict[str, Any]:
-        files = {path.suffix.lower(): str(path) for path in outcome.written}
-        path = files[".gpkg"]
+        found: dict[str, Any] = dict.fromkeys(self.documents)
+        found.update({_ENDINGS[path.suffix.lower()]: str(path) for path in outcome.written})
+        path = found["OUTPUT"]
         contents = Contents.of(path)
-        found: dict[str, Any] = {"OUTPUT": path}
-        documents = {"MAP": files.get(".html"), "WORKBOOK": files.get(".xlsx")}
-        found.update({name: documents[name] for name in self.documents})
         for name, layer in self.layers.items():
             found[name] = layer_uri(path, layer) if layer in contents.rows else None
         found.update({name: contents.figures.get(key) for name, key in self.figures.items()})

@@ -83,18 +83,19 @@ class Snapshot:
         return path, names
 
     def raster(self, layer: QgsRasterLayer) -> dict[str, str]:
-        """Where owfgis finds a raster: in its own file if it can read that, or else in a copy."""
-        provider, path = layer.dataProvider(), file_of(layer)
-        is_file = path is not None and path.suffix.lower() in _READ_IN_PLACE and path.is_file()
-        if path is not None and is_file and not provider.userNoDataValues(1):
-            entry = {"path": str(path.absolute()), "layer": _source_parts(layer).get("layerName")}
-            if layer.crs().isValid() and layer.crs() != provider.crs():
-                entry["crs"] = layer.crs().toWkt()
-            return {key: value for key, value in entry.items() if value}
+        """A raster as an entry of the project file: its own file if owfgis can read that."""
+        return _in_place(layer) or {"path": self._copy_raster(layer)}
+
+    def raster_file(self, layer: QgsRasterLayer) -> str:
+        """A raster as a path alone, which needs a copy if QGIS chose its CRS or a part of it."""
+        entry = _in_place(layer)
+        return entry["path"] if list(entry) == ["path"] else self._copy_raster(layer)
+
+    def _copy_raster(self, layer: QgsRasterLayer) -> str:
         path = self.folder / f"qgis-{len(self._names) + 1}-raster.tif"
         self._names[path] = layer.name()
         _write_raster(layer, path)
-        return {"path": str(path)}
+        return str(path)
 
     def write_project(self, name: str) -> Path:
         lines = [f"name = {toml(name)}", "[layers]"]
@@ -169,6 +170,19 @@ def _numbered(source: Any) -> list[tuple[int, QgsFeature]]:
     rest = [feature for feature in features if saved.get(feature.id()) is not feature]
     rest.sort(key=lambda feature: -feature.id())
     return [*saved.items(), *enumerate(rest, max(saved, default=0) + 1)]
+
+
+def _in_place(layer: QgsRasterLayer) -> dict[str, str]:
+    """The raster's file, and what QGIS knows beyond it. Empty if it must be copied."""
+    provider, path = layer.dataProvider(), file_of(layer)
+    if path is None or path.suffix.lower() not in _READ_IN_PLACE or not path.is_file():
+        return {}
+    if provider.userNoDataValues(1):
+        return {}
+    entry = {"path": str(path.absolute()), "layer": _source_parts(layer).get("layerName")}
+    if layer.crs().isValid() and layer.crs() != provider.crs():
+        entry["crs"] = layer.crs().toWkt()
+    return {key: value for key, value in entry.items() if value}
 
 
 def _write_raster(layer: QgsRasterLayer, path: Path) -> None:

@@ -135,7 +135,8 @@ class Menu:
                 if other is not group and "array_cables" in results.layers_in(other):
                     other.setItemVisibilityChecked(False)
                     other.setExpanded(False)
-        self._iface.setActiveLayer(layers.get("array_cables", next(iter(layers.values()))))
+        main = [name for name in ("array_cables", "export_cables", "routes") if name in layers]
+        self._iface.setActiveLayer(layers[[*main, *layers][0]])
         if "summary" in layers:
             faults = layers["violations"].featureCount() if "violations" in layers else 0
             text = f"Violations, in red: {faults}. " * bool(faults) + _headline(result.path)

@@ -17,7 +17,7 @@ from qgis.core import (
 from qgis.PyQt.QtXml import QDomDocument
 
 # From the top of the map down, then all other layers. Points, lines and areas stay in that order.
-_ON_TOP = ("violations", "problems", "hubs", "substations", "landfalls", "turbines", "array_cables")
+_ON_TOP = ("violations", "problems", "substations", "landfalls", "turbines", "array_cables")
 
 
 class Contents(NamedTuple):

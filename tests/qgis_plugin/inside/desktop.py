@@ -63,7 +63,7 @@ def check_plan_drag_evaluate_lock_and_plan_the_rest():
     cables.startEditing()
     dragged = next(cables.getFeatures("from_id = 'A1'")).id()
     cables.insertVertex(EAST + 900, NORTH + 900, dragged, 1)  # 141 m from turbine B1
-    run_dialog("Evaluate drawn cables…")
+    run_dialog("Evaluate drawn cables…", {"MAP": ""})
     violations = layers_of("owfgis evaluate")["violations"]
     assert any("B1" in text for text in column(violations, "message"))
     assert violations.renderer().symbol().symbolLayer(0).strokeColor().name() == "#e00000"
@@ -73,7 +73,8 @@ def check_plan_drag_evaluate_lock_and_plan_the_rest():
     iface.setActiveLayer(cables)
     cables.selectByIds([dragged])
     click("Lock selected cables")
-    run_dialog("Plan around locked cables…")
+    log = run_dialog("Plan around locked cables…", {"MAP": ""})
+    assert "MAP.html" not in log
     again = layers_of("owfgis plan 2")["array_cables"]
     (locked,) = again.getFeatures("locked")
     assert locked.geometry().hausdorffDistance(kept) < 0.01

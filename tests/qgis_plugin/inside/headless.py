@@ -241,6 +241,22 @@ def check_route_chains_in_a_model():
     assert math.isclose(steps["route"]["LENGTH_M"], round_the_wall, rel_tol=5e-3)
 
 
+def check_route_over_a_cost_raster_needs_no_other_layer():
+    unused = memory_layer("No CRS", "", [("Point(0 0)",)])
+    unused.setCrs(QgsCoordinateReferenceSystem())
+    parameters = {
+        "FROM": f"{EAST - 3000},{NORTH} [{UTM}]",
+        "TO": f"{EAST},{NORTH + 4000} [{UTM}]",
+        "COST": raster("prices", 7),
+        "EXCLUSIONS": unused,
+        "OUTPUT": "TEMPORARY_OUTPUT",
+        "EXCEL": "TEMPORARY_OUTPUT",
+    }
+    made = processing.run("owfgis:route", parameters)
+    assert math.isclose(made["ROUTE_COST"], 7 * 5000, rel_tol=1e-4)
+    assert zipfile.is_zipfile(made["EXCEL"])
+
+
 def check_costmap_reads_a_virtual_raster_and_loads_styled():
     grid = raster("grid", -20)
     virtual = HOME / "mosaic.vrt"
