@@ -12,7 +12,7 @@ from owfgis.cli.core.runner import run_study
 @options.site
 @click.option(
     "--search",
-    type=click.Choice(["milp", "genetic"]),
+    type=options.one_of("milp", "genetic"),
     help="The MILP, with a bound (default), or the genetic algorithm alone.",
 )
 @options.method

@@ -13,14 +13,14 @@ from owfgis.cli.core.runner import run_study
 @options.cables
 @click.option(
     "--objective",
-    type=click.Choice(["capex", "lifetime"]),
+    type=options.one_of("capex", "lifetime"),
     help="`capex` leaves losses out. Default: lifetime, if the cables have a resistance.",
 )
 @options.max_feeders
 @options.clearance
 @options.substations
 @options.solver
-@options.outputs
+@options.array_outputs
 def command(**given: Any) -> None:
     """Compare rings with a branched array, under cable failures.
 

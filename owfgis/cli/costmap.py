@@ -13,7 +13,7 @@ from owfgis.cli.core.runner import Run
 @options.site
 @click.option(
     "--kind",
-    type=click.Choice(["array", "export"]),
+    type=options.one_of("array", "export"),
     help="Whose map to make. Default: export if there are landfalls, else array.",
 )
 @options.out("OUT.tif", "Write the map as a GeoTIFF, with a QGIS style beside it.")

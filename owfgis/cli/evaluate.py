@@ -14,12 +14,12 @@ from owfgis.cli.core.runner import VIOLATIONS, Run
 @click.argument("design", type=options.PATH, required=False)
 @click.option(
     "--baseline",
-    type=click.Choice(["rows", "prim"]),
+    type=options.one_of("rows", "prim"),
     help="Instead of DESIGN: row-by-row strings, or the shortest tree.",
 )
 @options.reading
 @options.array
-@options.outputs
+@options.array_outputs
 def command(**given: Any) -> None:
     """Price and check a layout that someone drew or edited.
 

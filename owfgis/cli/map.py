@@ -17,7 +17,8 @@ from owfgis.output.formats import FORMATS
 @click.option(
     "-o", "--output", "--map", "map", type=options.PATH, metavar="OUT.html", help="The web map."
 )
-@options.exports
+@options.documents
+@options.array_formats
 @options.bathymetry
 @options.settings
 @options.overwrite

@@ -17,16 +17,16 @@ from owfgis.cli.core.runner import run_study
 @options.substations
 @click.option(
     "--search",
-    type=click.Choice(["exact", "swarm"]),
+    type=options.one_of("exact", "swarm"),
     help="Enumerate the equipment (the default), or use the butterfly and particle swarm.",
 )
 @click.option(
     "--choice",
-    type=click.Choice(["game", "cost"]),
+    type=options.one_of("game", "cost"),
     help="Choose from the front on all three objectives (the default), or on cost alone.",
 )
 @options.solver
-@options.outputs
+@options.array_outputs
 def command(**given: Any) -> None:
     """Size cables and transformers below the installed power.
 

@@ -13,7 +13,7 @@ from owfgis.cli.core.runner import run_study
 @options.array
 @options.solver
 @click.option("--start", type=options.PATH, metavar="DESIGN", help="A layout to improve on.")
-@options.outputs
+@options.array_outputs
 def command(**given: Any) -> None:
     """Plan the array, and the export if there are landfalls.
 

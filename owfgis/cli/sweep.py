@@ -48,14 +48,14 @@ def _parse_axes(ctx: click.Context, param: Any, pairs: tuple[str, ...]) -> dict[
 )
 @click.option(
     "--study",
-    type=click.Choice(["plan", "compare", "nplus", "cluster", "evaluate", "route"]),
+    type=options.one_of("plan", "compare", "nplus", "cluster", "evaluate", "route"),
     default="plan",
     help="What to run for each case. Default: plan.",
 )
 @click.option("--start", type=options.PATH, metavar="DESIGN", help="For plan: a layout to improve.")
 @click.option("--design", type=options.PATH, metavar="DESIGN", help="For evaluate: the layout.")
 @click.option(
-    "--baseline", type=click.Choice(["rows", "prim"]), help="For evaluate, instead of --design."
+    "--baseline", type=options.one_of("rows", "prim"), help="For evaluate, instead of --design."
 )
 @click.option("--from", metavar="X,Y", help="For route: the start.")
 @click.option("--to", metavar="X,Y", help="For route: the end.")

@@ -53,7 +53,7 @@ def test_flags_and_settings_reach_the_study(plan, design):
         return design
 
     changes = ["--set", "array.balanced=true", "--set", "economics.currency = GBP"]
-    result = plan(study, "--topology", "ring", "--time-limit", "2.5", *changes)
+    result = plan(study, "--topology", "Ring", "--time-limit", "2.5", *changes)
     assert result.exit_code == 0
     assert (seen["topology"], seen["time_limit"], seen["quick"]) == ("ring", 2.5, None)
     assert (seen["settings"].array.balanced, seen["settings"].economics.currency) == (True, "GBP")

@@ -24,6 +24,11 @@ def together(*decorators: Decorator) -> Decorator:
     return decorate
 
 
+def one_of(*words: str) -> click.Choice[str]:
+    """A choice of words, in any case, as in the settings."""
+    return click.Choice(words, case_sensitive=False)
+
+
 def parse_value(text: str) -> Any:
     """Read a TOML value, or else take the text as it is.
 
@@ -74,12 +79,12 @@ site = together(input_path, reading)
 cables = _file("--cables", metavar="CSV", help="Your own catalogue of array cables.")
 topology = click.option(
     "--topology",
-    type=click.Choice(["branched", "string", "ring"]),
+    type=one_of("branched", "string", "ring"),
     help="Trees that may fork (default), strings that never do, or closed loops.",
 )
 objective = click.option(
     "--objective",
-    type=click.Choice(["length", "capex", "lifetime"]),
+    type=one_of("length", "capex", "lifetime"),
     help="What to minimise. Default: lifetime, or capex if the cables have no resistance.",
 )
 max_feeders = click.option(
@@ -95,7 +100,7 @@ array = together(cables, topology, objective, max_feeders, clearance, substation
 
 method = click.option(
     "--method",
-    type=click.Choice(["dijkstra", "aco"]),
+    type=one_of("dijkstra", "aco"),
     help="Route by Dijkstra's search (default), or by an ant colony.",
 )
 
@@ -114,22 +119,24 @@ reporting = together(
     click.option("--json", "as_json", is_flag=True, help="Print the figures as one JSON object."),
     click.option(
         "--progress",
-        type=click.Choice(["auto", "json", "none"]),
+        type=one_of("auto", "json", "none"),
         default="auto",
         help="On standard error: bars or plain lines (default), JSON lines, or no progress.",
     ),
 )
-exports = together(
+documents = together(
     _file("--png", metavar="OUT.png", help="Draw an overview picture."),
     _file("--excel", metavar="OUT.xlsx", help="Write the schedules and assumptions as a workbook."),
     _file("--csv", metavar="FOLDER", help="Write each table as a CSV file."),
+)
+array_formats = together(
     _file("--windio", metavar="OUT.yaml", help="Write the wind farm and its array as windIO."),
     _file("--pandapower", metavar="FOLDER", help="Write buses and lines for pandapower."),
 )
-outputs = together(
+_design = together(
     out("OUT.gpkg", "Write the design as a GeoPackage."),
     _file("--map", metavar="OUT.html", help="Draw a web map that opens offline."),
-    exports,
-    overwrite,
-    reporting,
+    documents,
 )
+outputs = together(_design, overwrite, reporting)
+array_outputs = together(_design, array_formats, overwrite, reporting)
