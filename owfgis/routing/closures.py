@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import shapely
+from scipy.ndimage import binary_dilation, distance_transform_edt
 
 from owfgis.arrays import Bools, Floats
 from owfgis.errors import InfeasibleError
@@ -60,6 +61,8 @@ def site_closures(
     The shore is open round each landfall, and round each of ``terminals`` that lies on it.
     """
     shore = list(shore_closures(site, routing, cost_map))
+    if cost_map is not None and len(ends := np.vstack([landfalls, terminals])):
+        shore += _hinterland(site, cost_map, ends)
     limits, edge = list(_limits(routing, cost_map)), []
     if cost_map is not None:  # what comes from a raster is cut off at the edge of the map
         box = cost_map.grid.box
@@ -151,6 +154,29 @@ def shore_closures(
     if least := routing.min_depth_m:
         name = f"water shallower than routing.min_depth_m = {least:g}"
         yield _cells(name, cost_map, cost_map.depth_m < least)
+
+
+def _hinterland(site: Site, cost_map: CostMap, ends: Floats) -> Iterator[Closure]:
+    """Where the survey stops on land, what lies beyond is land too, and no way round the coast.
+
+    That does not hold where a land layer knows better, or where a cable has to go.
+    """
+    if (depth := cost_map.depth_m) is None or (blind := np.isnan(depth)).all() or not blind.any():
+        return
+    grid, dry = cost_map.grid, depth <= 0
+    nearest = distance_transform_edt(blind, return_distances=False, return_indices=True)
+    if site.land is not None:
+        dry = grid.burn(shapely.union_all(site.land.geometry))
+        blind &= dry | ~grid.burn(shapely.box(*site.land.total_bounds))
+    layers = (site.turbines, site.substations, site.farms)
+    needed = [*shapely.points(ends), *(s for f in layers if f is not None for s in f.geometry)]
+    cells = blind & dry[tuple(nearest)]
+    if site.land is not None:  # or a slit would be left between the polygons and the cells
+        cells = binary_dilation(cells)
+    parts = shapely.get_parts(grid.outline(cells))
+    parts = parts[~shapely.intersects(parts, shapely.GeometryCollection(needed))]
+    if len(parts):
+        yield Closure("unsurveyed land", shapely.multipolygons(parts), of_cells=True)
 
 
 def _limits(routing: RoutingSettings, cost_map: CostMap | None) -> Iterator[Closure]:

@@ -118,6 +118,16 @@ def test_no_route_leaves_the_map_to_get_round_land_from_the_bathymetry(tmp_path)
         seabed_of(site).route(WEST, EAST)
 
 
+@pytest.mark.parametrize("land", [None, layer(box(900, -490, 1100, 1490))])
+def test_no_route_slips_behind_land_at_the_end_of_the_survey(tmp_path, land):
+    site = surveyed(tmp_path, lambda x, y: np.where(abs(x - 1000) < 100, -2, 20), land=land)
+    site = site.replace(landfalls=layer(Point(EAST)))
+    with pytest.raises(InfeasibleError, match="unsurveyed land"):
+        seabed_of(site, margin_m=2000, shore_approach_m=100).route(WEST, EAST)
+    offshore = site.replace(landfalls=layer(Point(1000, 2200)))  # so that was only an island
+    assert seabed_of(offshore, margin_m=2000, shore_approach_m=0).route(WEST, (1000, 2200))
+
+
 def test_measures_on_a_ramp(tmp_path):
     site = surveyed(tmp_path, lambda x, y: 60 + x / 10)
     lay = seabed_of(site, slack=2, depth_bands=[(0, 1), (160, 3)]).measure(
