@@ -55,8 +55,9 @@ def main() -> None:
             size = sum(
                 file.stat().st_size for file in (path.iterdir() if path.is_dir() else [path])
             )
+            flag = "-o" if name == "geopackage" else f"--{name}"
             wall, cpu = np.median(times, axis=0)
-            print(f"| {name} | {wall:.2f} | {cpu:.2f} | {size / 1e6:.2f} |")
+            print(f"| `{flag}` | {wall:.2f} | {cpu:.2f} | {size / 1e6:.2f} |")
     print(f"| `owfgis --help` | {np.median([help_seconds() for _ in range(REPEATS)]):.2f} | | |")
 
 

@@ -59,6 +59,8 @@ def headlines(design: Design) -> list[tuple[str, str]]:
     figures = dict(flatten(plain(design.summary)))
     if figures.get("export.investment"):
         figures["investment"] = (figures.get("array.capex") or 0) + figures["export.investment"]
+    elif "best" in figures:
+        figures["investment"] = figures.get(f"schemes.{figures['best']}.investment")
     found = []
     if design.study == "cluster" and design.site.farms is not None:
         found.append(_installed("farm", design.site.farms["capacity_mw"]))

@@ -32,11 +32,13 @@ def test_the_bill_counts_feeder_bays_and_forks(design):
 
 
 def test_each_study_leads_with_its_own_figures(design):
-    judged = replace(design, summary={"violations": {"count": 0}, "best": "point_to_point"})
+    compared = {"best": "point_to_point", "schemes": {"point_to_point": {"investment": 3e6}}}
+    judged = replace(design, summary={"violations": {"count": 0}, **compared})
     assert headlines(judged) == [
         ("3 turbines", "30 MW"),
         ("Violations", "0"),
         ("Best of those compared", "Point to point"),
+        ("Total investment", "3.00 M EUR"),
     ]
     route = replace(design, layers={}, summary={"length_m": 950.0, "cost": 2e6})
     assert headlines(route) == [("Length", "950 m"), ("Cost", "2.00 M EUR")]

@@ -52,7 +52,8 @@ def build_map(design: Design) -> folium.Map:
     with ThreadPoolExecutor(1) as beside:  # shading and packing a picture leave Python free
         relief = beside.submit(relief_data, design.site, scene)
         panel = panel_html(design, scene)
-        data = map_data(design, scene) | {"relief": relief.result()}
+        data = map_data(design, scene)
+        data["relief"] = relief.result()
     (south, west), (north, east) = data["frame"]
     page = folium.Map(location=((south + north) / 2, (west + east) / 2), tiles=None, zoom_snap=0.25)
     page.default_js, page.default_css, page.glyphicons_css = [], [], ""
