@@ -62,3 +62,8 @@ def energy_value(economics: EconomicsSettings) -> float:
 def loss_value(economics: EconomicsSettings, output: Output) -> float:
     """The present value of a resistive loss that is 1 MW at rated power."""
     return HOURS_PER_YEAR * output.mean_square * energy_value(economics)
+
+
+def curtailed_mwh(output: Output, power_mw: Floats | float, limit_mw: Floats) -> Floats:
+    """Each turbine's yearly energy above its limit, which only bites while it runs."""
+    return HOURS_PER_YEAR * power_mw * output.excess(output.availability * limit_mw / power_mw)

@@ -9,7 +9,14 @@ import numpy as np
 
 from owfgis.array.tariff import Tariff
 from owfgis.arrays import Floats, Ints
-from owfgis.economics import HOURS_PER_YEAR, Lay, cable_capex, energy_value, rated_loss_mw
+from owfgis.economics import (
+    HOURS_PER_YEAR,
+    Lay,
+    cable_capex,
+    curtailed_mwh,
+    energy_value,
+    rated_loss_mw,
+)
 from owfgis.equipment.cables import Catalogue
 from owfgis.errors import InputError, Problem
 from owfgis.settings.array import ArraySettings, Objective, Topology
@@ -100,7 +107,7 @@ def curtailment_figures(
 ) -> dict[str, Any]:
     """What turbines lose by their ``limit_mw``."""
     power, limit = turbines["power_mw"].to_numpy(float), turbines["limit_mw"].to_numpy(float)
-    energy = float(HOURS_PER_YEAR * power @ output.excess(output.availability * limit / power))
+    energy = float(curtailed_mwh(output, power, limit).sum())
     return {
         "turbines": int((limit < power).sum()),
         "curtailed_mw": float((power - limit).sum()),

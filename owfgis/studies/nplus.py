@@ -12,7 +12,7 @@ from owfgis.equipment.cables import Catalogue
 from owfgis.errors import InputError, Problem
 from owfgis.export.corridors import ExportRoutes
 from owfgis.export.link import LinkModel, Standby
-from owfgis.export.nplus.collector import Farm
+from owfgis.export.nplus.collector import Fleet
 from owfgis.export.nplus.pricing import Point, Pricing
 from owfgis.export.nplus.report import report_schemes
 from owfgis.export.nplus.schemes import find_topologies, search_schemes
@@ -86,7 +86,7 @@ def nplus(
         reserved=farm.routes.lines,
         capacity_mw=farm.routes.capacity_mw,
     )
-    topologies = Topologies(farm.site, chosen, problem, pricing.farm, report)
+    topologies = Topologies(farm.site, chosen, problem, pricing.fleet, report)
     find_topologies(topologies, pricing, deadline, report)
     offers = search_schemes(topologies, pricing, chosen, deadline, report)
     result = report_schemes(offers, chosen.nplus, report)
@@ -115,14 +115,14 @@ def _pricing(basis: Basis, site: Site, routes: ExportRoutes) -> Pricing:
     settings, own = basis.settings, basis.settings.nplus
     model = LinkModel(settings, standby=Standby(own.standby_links, own.standby_length_m))
     _note_missing_fields((*basis.catalogue, *model.cables), basis.progress)
-    farm = Farm(
+    fleet = Fleet(
         power_mw=required_layer(site, "turbines")["power_mw"].to_numpy(float),
         output=basis.output,
         energy_value=energy_value(settings.economics),
         min_share=own.min_limit_percent / 100,
     )
     return Pricing(
-        farm,
+        fleet,
         model,
         routes.corridors,
         step_mva=settings.export.rating_step_mva,
@@ -161,9 +161,9 @@ def _note_missing_fields(cables: Catalogue, report: Progress) -> None:
 
 
 def _limited(turbines: GeoDataFrame, point: Point) -> GeoDataFrame:
-    farm = point.collector.farm
+    fleet = point.collector.fleet
     return turbines.assign(
         limit_mw=point.limits_mw,
-        limit_percent=100 * point.limits_mw / farm.power_mw,
-        curtailed_mwh_per_year=farm.curtailed_mwh(point.limits_mw).round(6),
+        limit_percent=100 * point.limits_mw / fleet.power_mw,
+        curtailed_mwh_per_year=fleet.curtailed_mwh(point.limits_mw).round(6),
     )

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from owfgis.arrays import Floats, Ints
-from owfgis.economics import HOURS_PER_YEAR
+from owfgis.economics import HOURS_PER_YEAR, curtailed_mwh
 from owfgis.wind.output import Output
 
 TOLERANCE_MW = 1e-7
 
 
-class Farm(NamedTuple):
+class Fleet(NamedTuple):
     """The turbines, their wind, and what their energy is worth."""
 
     power_mw: Floats
@@ -23,11 +23,8 @@ class Farm(NamedTuple):
     energy_value: float  # of 1 MWh in every year
     min_share: float
 
-    def curtailed_mwh(self, limits_mw: Floats, power_mw: Floats | float | None = None) -> Floats:
-        """Each turbine's yearly energy above its limit, which only bites while it runs."""
-        power = self.power_mw if power_mw is None else power_mw
-        cap = self.output.availability * limits_mw / power
-        return HOURS_PER_YEAR * power * self.output.excess(cap)
+    def curtailed_mwh(self, limits_mw: Floats) -> Floats:
+        return curtailed_mwh(self.output, self.power_mw, limits_mw)
 
     def mean_square(self, load_mw: Floats, installed_mw: Floats | float) -> Floats:
         """The mean square of the power of turbines whose limits add up to ``load_mw``."""
@@ -39,7 +36,7 @@ class Farm(NamedTuple):
 class Collector:
     """A forest in which cable ``i`` leaves turbine ``i``. Tables are by cable, then by type."""
 
-    farm: Farm
+    fleet: Fleet
     parent: Ints  # a turbine, or the number of turbines plus a substation
     substation_mw: Floats  # the most that each may take
     capacity_mw: Floats  # by type
@@ -69,7 +66,7 @@ class Collector:
     @cached_property
     def installed_mw(self) -> Floats:
         """The rated power behind each cable, and then each substation."""
-        return self.carries @ self.farm.power_mw
+        return self.carries @ self.fleet.power_mw
 
     def loads(self, limits_mw: Floats) -> tuple[Floats, Floats]:
         """The load of each cable and of each substation. Leading axes are kept."""
@@ -79,8 +76,8 @@ class Collector:
     def costs(self, load_mw: Floats, cables: slice | int = slice(None)) -> Floats:
         """Capex plus losses of cables at loads, by type on the last axis; infinite if over."""
         installed = self.installed_mw[: len(self.parent)][cables]
-        square = self.farm.mean_square(load_mw, installed)[..., None]
-        losses = HOURS_PER_YEAR * self.farm.energy_value * self.loss_mw[cables] * square
+        square = self.fleet.mean_square(load_mw, installed)[..., None]
+        losses = HOURS_PER_YEAR * self.fleet.energy_value * self.loss_mw[cables] * square
         fits = load_mw[..., None] <= self.capacity_mw + TOLERANCE_MW
         return np.where(fits, self.capex[cables] + losses, np.inf)
 
@@ -91,7 +88,7 @@ class Collector:
         the same convex function of each turbine's share, and the ceilings are nested. So all
         shares rise together, and each stops when a cable or substation on its way is full.
         """
-        power = self.farm.power_mw
+        power = self.fleet.power_mw
         shares, rising = np.ones(len(power)), np.ones(len(power), dtype=bool)
         while rising.any():
             behind = self.carries @ (power * rising)

@@ -12,7 +12,7 @@ from owfgis.arrays import Floats, Ints
 from owfgis.electrical.magnetic import field_area_m2_per_mw
 from owfgis.export.corridors import Corridor
 from owfgis.export.link import LinkModel
-from owfgis.export.nplus.collector import TOLERANCE_MW, Collector, Farm
+from owfgis.export.nplus.collector import TOLERANCE_MW, Collector, Fleet
 from owfgis.export.options import LinkOptions
 from owfgis.export.system import Link, corridor_options
 
@@ -45,17 +45,15 @@ class ExportTable:
         self,
         model: LinkModel,
         corridor: Corridor,
-        farm: Farm,
+        fleet: Fleet,
         installed_mw: float,
         most_mw: float,
         step_mva: float,
     ) -> None:
-        self._model, self._corridor, self._farm = model, corridor, farm
+        self._model, self._corridor, self._fleet = model, corridor, fleet
         self._installed_mw = installed_mw
-        lowest, highest = (
-            farm.min_share * installed_mw,
-            min(installed_mw, most_mw, corridor.capacity_mw),
-        )
+        lowest = fleet.min_share * installed_mw
+        highest = min(installed_mw, most_mw, corridor.capacity_mw)
         full = [
             count * model.circuit_capacity_mw(corridor.mean_lay(count).cable_length_m.item())
             for count in range(1, len(corridor.lines) + 1)
@@ -67,7 +65,7 @@ class ExportTable:
         self._totals, self._costs = best.capacity_mw, best.lifetime_cost - best.curtailment_cost
 
     def options(self, total_mw: Floats | float) -> LinkOptions:
-        output = self._farm.output
+        output = self._fleet.output
         return corridor_options(
             self._model,
             self._corridor,
@@ -93,14 +91,14 @@ class Pricing:
 
     def __init__(
         self,
-        farm: Farm,
+        fleet: Fleet,
         model: LinkModel,
         corridors: Sequence[Corridor],
         *,
         step_mva: float,
         field_limit_t: float,
     ) -> None:
-        self.farm, self._model, self._corridors = farm, model, corridors
+        self.fleet, self._model, self._corridors = fleet, model, corridors
         self._step_mva, self._field_limit_t = step_mva, field_limit_t
         self._tables: dict[tuple[int, float], ExportTable] = {}
 
@@ -112,7 +110,7 @@ class Pricing:
             if (substation, power) not in self._tables:
                 corridor, most = self._corridors[substation], collector.substation_mw[substation]
                 self._tables[substation, power] = ExportTable(
-                    self._model, corridor, self.farm, power, most, self._step_mva
+                    self._model, corridor, self.fleet, power, most, self._step_mva
                 )
         return {substation: self._tables[substation, power] for substation, power in fed}
 
@@ -122,16 +120,14 @@ class Pricing:
         cost = collector.costs(cables).min(axis=-1).sum(axis=-1) + collector.fixed_cost
         for substation, table in self.exports(collector).items():
             cost += table.cost(totals[..., substation])
-        return cost + self.farm.energy_value * self.farm.curtailed_mwh(limits_mw).sum(axis=-1)
+        return cost + self.fleet.energy_value * self.fleet.curtailed_mwh(limits_mw).sum(axis=-1)
 
     def point(self, collector: Collector, limits_mw: Floats, margin: float = 0.0) -> Point | None:
         """The cheapest equipment for these limits, with a margin on the export; None if none."""
         loads, totals = collector.loads(limits_mw)
         costs = collector.costs(loads)
         cables, kinds = np.arange(len(loads)), costs.argmin(axis=1)
-        if np.isinf(costs[cables, kinds]).any() or not np.isfinite(
-            self.estimate(collector, limits_mw)
-        ):
+        if np.isinf(self.estimate(collector, limits_mw)):
             return None
         links: list[Any] = [None] * collector.substations
         field = float(collector.field_m3[cables, kinds] @ loads)
@@ -144,7 +140,7 @@ class Pricing:
 
         built = [link for link in links if link is not None]
         array_capex = float(collector.capex[cables, kinds].sum()) + collector.fixed_cost
-        curtailed = float(self.farm.curtailed_mwh(limits_mw).sum())
+        curtailed = float(self.fleet.curtailed_mwh(limits_mw).sum())
         lifetime = costs[cables, kinds].sum() + collector.fixed_cost
         lifetime += sum(link.lifetime_cost - link.curtailment_cost for link in built)
         return Point(
@@ -154,7 +150,7 @@ class Pricing:
             links=tuple(links),
             array_capex=array_capex,
             investment=array_capex + float(sum(link.investment for link in built)),
-            lifetime_cost=float(lifetime) + self.farm.energy_value * curtailed,
+            lifetime_cost=float(lifetime) + self.fleet.energy_value * curtailed,
             curtailed_mwh=curtailed if curtailed > 1e-6 else 0.0,
             field_m3=float(field),
         )
@@ -162,12 +158,12 @@ class Pricing:
     def links(self, point: Point) -> list[Link]:
         """A design's export links, each with the other options for the same capacity."""
         _, totals = point.collector.loads(point.limits_mw)
-        _, curtailed = point.collector.loads(self.farm.curtailed_mwh(point.limits_mw))
+        _, curtailed = point.collector.loads(self.fleet.curtailed_mwh(point.limits_mw))
         found = []
         for substation, table in self.exports(point.collector).items():
             options = table.options(point.links[substation].capacity_mw)
             energy = np.full(options.size, curtailed[substation])
-            cost = self.farm.energy_value * energy  # by the limits, not by the link's capacity
+            cost = self.fleet.energy_value * energy  # by the limits, not by the link's capacity
             options = options._replace(
                 curtailed_mwh=energy,
                 curtailment_cost=cost,

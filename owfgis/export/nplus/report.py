@@ -84,7 +84,7 @@ def _subjective(nplus: NplusSettings, progress: Progress) -> np.ndarray:
 
 
 def _figures(point: Point, usual: Point) -> dict[str, Any]:
-    shares = 100 * point.limits_mw / point.collector.farm.power_mw
+    shares = 100 * point.limits_mw / point.collector.fleet.power_mw
     links = [link for link in point.links if link is not None]
 
     def saving(name: str) -> float:
@@ -105,7 +105,7 @@ def _figures(point: Point, usual: Point) -> dict[str, Any]:
         "lowest_limit_percent": float(shares.min()),
         "highest_limit_percent": float(shares.max()),
         "export_rating_mva": float(sum(link.rating_mva for link in links)),
-        "export": "; ".join(map(option_name, links)),
+        "export_option": "; ".join(map(option_name, links)),
     }
 
 

@@ -31,11 +31,11 @@ def find_topologies(
 ) -> None:
     """Lay the array at full power, at the best limit for that layout, and for longer feeders."""
     topologies.add(1.0, deadline.share(FULL_POWER_TIME))
-    power = pricing.farm.power_mw
+    power = pricing.fleet.power_mw
     limited = [p for p in one_limit(pricing, topologies.collectors) if (p.limits_mw < power).all()]
     shares = topologies.feeder_shares()
     shares += [float(cheapest(limited).limits_mw[0] / power[0])] if limited else []
-    shares = sorted({share for share in shares if share >= pricing.farm.min_share}, reverse=True)
+    shares = sorted({share for share in shares if share >= pricing.fleet.min_share}, reverse=True)
     allowed = deadline.share(LIMITED_TIME)
     for done, share in enumerate(shares):
         if progress.interrupted or allowed.passed:
@@ -72,8 +72,8 @@ def search_schemes(
         else:
             offers["baseline"] = one_limit(pricing, usual_array)
             offers["uniform"] = one_limit(pricing, collectors)
-            cut_short = not _add_own_limits(offers, topologies, pricing, deadline, progress)
-        if cut_short:
+            cut_short = _add_own_limits(offers, topologies, pricing, deadline, progress)
+        if cut_short and not progress.interrupted:
             progress.warn("The time limit ended the search for limits early. Raise --time-limit.")
     except KeyboardInterrupt:
         progress.interrupted = True
@@ -83,17 +83,17 @@ def search_schemes(
 def _add_own_limits(
     offers: Offers, topologies: Topologies, pricing: Pricing, deadline: Deadline, progress: Progress
 ) -> bool:
-    """Enumerate each topology, the most promising first. Returns whether there was time for all."""
+    """Enumerate each topology, the most promising first. Returns whether some were left out."""
     best = cheapest(offers["uniform"] + offers["conventional"]).collector.number
     ordered = sorted(topologies.collectors, key=lambda collector: collector.number != best)
     for done, collector in enumerate(ordered):
         if done and (deadline.passed or progress.interrupted):
-            return progress.interrupted
+            return True
         progress.update("Sizing for a limit at each turbine", done / len(ordered))
         for point in own_limits(pricing, collector):
-            alike = np.ptp(point.limits_mw / pricing.farm.power_mw) < 1e-9
+            alike = np.ptp(point.limits_mw / pricing.fleet.power_mw) < 1e-9
             offers["uniform" if alike else "per_turbine"].append(point)
-    return True
+    return False
 
 
 def cheapest_of_each(offers: Offers) -> dict[str, Point]:

@@ -26,7 +26,7 @@ def cheapest(points: Iterable[Point]) -> Point:
 
 def at_full_power(pricing: Pricing, collectors: Sequence[Collector], margin: float) -> list[Point]:
     """The topologies that carry every turbine's rating, with a margin on the export."""
-    points = (pricing.point(c, pricing.farm.power_mw, margin) for c in collectors)
+    points = (pricing.point(c, pricing.fleet.power_mw, margin) for c in collectors)
     return [point for point in points if point is not None]
 
 
@@ -40,19 +40,19 @@ def frozen(point: Point) -> Collector:
 def critical_shares(pricing: Pricing, collector: Collector, *, cables: bool = True) -> Floats:
     """The common limits at which a cable or the export equipment is exactly full."""
     installed, count = collector.installed_mw, len(collector.parent)
-    shares = [np.array([pricing.farm.min_share, 1.0])]
+    shares = [np.array([pricing.fleet.min_share, 1.0])]
     shares += [t.steps_mw / installed[count + s] for s, t in pricing.exports(collector).items()]
     if cables:
         usable = np.isfinite(collector.capex)
         shares.append((collector.capacity_mw / installed[:count, None])[usable])
     found = np.unique(np.concatenate(shares))
-    return found[(pricing.farm.min_share <= found) & (found <= 1)]
+    return found[(pricing.fleet.min_share <= found) & (found <= 1)]
 
 
 def one_limit(pricing: Pricing, collectors: Sequence[Collector]) -> list[Point]:
     """Every design with one limit for all that could be the cheapest, highest limit first."""
     shares = np.unique(np.concatenate([critical_shares(pricing, c) for c in collectors]))[::-1]
-    return _best_topologies(pricing, collectors, np.outer(shares, pricing.farm.power_mw))
+    return _best_topologies(pricing, collectors, np.outer(shares, pricing.fleet.power_mw))
 
 
 def _best_topologies(
@@ -65,7 +65,7 @@ def _best_topologies(
 
 def own_limits(pricing: Pricing, collector: Collector) -> Iterator[Point]:
     """A topology's cheapest design with a limit for each turbine, then one for each export size."""
-    count, farm = len(collector.parent), pricing.farm
+    count, fleet = len(collector.parent), pricing.fleet
     tables = {
         s: SizeTable(collector, s, export) for s, export in pricing.exports(collector).items()
     }
@@ -80,7 +80,7 @@ def own_limits(pricing: Pricing, collector: Collector) -> Iterator[Point]:
         for substation, table in tables.items():
             found = table.ceilings_within(totals[substation])
             ceilings[list(found)] = list(found.values())
-        limits = np.maximum(collector.fill(ceilings), farm.min_share * farm.power_mw)
+        limits = np.maximum(collector.fill(ceilings), fleet.min_share * fleet.power_mw)
         if (point := pricing.point(collector, limits)) is not None:
             yield point
 
@@ -89,10 +89,10 @@ def by_swarm(
     pricing: Pricing, collectors: Sequence[Collector], *, each: bool, seed: int, deadline: Deadline
 ) -> list[Point]:
     """The best swarm's improvements, last first, with one limit for all or a limit for ``each``."""
-    farm = pricing.farm
+    fleet = pricing.fleet
 
     def limits(positions: Floats) -> Floats:
-        return (1 - (1 - farm.min_share) * (1 - positions)) * farm.power_mw
+        return (1 - (1 - fleet.min_share) * (1 - positions)) * fleet.power_mw
 
     def cost(positions: Floats) -> Floats:
         return np.min([pricing.estimate(c, limits(positions)) for c in collectors], axis=0)
@@ -100,7 +100,7 @@ def by_swarm(
     def trail(swarm: int) -> Floats:
         return swarm_search(
             cost,
-            len(farm.power_mw) if each else 1,
+            len(fleet.power_mw) if each else 1,
             iterations=ITERATIONS_FOR_EACH_LIMIT if each else ITERATIONS_FOR_ONE_LIMIT,
             seed=seed * SWARMS + swarm,
             stop=lambda: deadline.passed,

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from owfgis.arrays import Floats
+from owfgis.economics import curtailed_mwh
 from owfgis.export.nplus.collector import Collector
 from owfgis.export.nplus.pricing import ExportTable
 
@@ -44,7 +45,7 @@ class SizeTable:
     def __init__(self, collector: Collector, substation: int, export: ExportTable) -> None:
         self._collector, self._export = collector, export
         self._node = len(collector.parent) + substation
-        smallest = collector.farm.power_mw.min()
+        smallest = collector.fleet.power_mw.min()
         steps = MOST_STEPS * smallest / collector.installed_mw[self._node]
         self._step_mw = smallest / int(np.clip(steps, 20, STEPS_PER_TURBINE))
         self._root = self._joined(_Table(0, np.zeros(1)), self._node, np.iinfo(np.int64).max)
@@ -88,11 +89,11 @@ class SizeTable:
 
     def _behind(self, turbine: int) -> _Table:
         """A turbine, all that feeds it, and the cable that leaves it."""
-        farm = self._collector.farm
-        power = float(farm.power_mw[turbine])
-        loads = np.arange(self._steps(farm.min_share * power), self._steps(power) + 1)
+        fleet = self._collector.fleet
+        power = float(fleet.power_mw[turbine])
+        loads = np.arange(self._steps(fleet.min_share * power), self._steps(power) + 1)
         limits = np.append(loads[:-1] * self._step_mw, power)
-        own = _Table(int(loads[0]), farm.energy_value * farm.curtailed_mwh(limits, power))
+        own = _Table(int(loads[0]), fleet.energy_value * curtailed_mwh(fleet.output, power, limits))
         table = self._joined(own, turbine, self._steps(self._collector.capacity_mw.max()))
         cable = self._cable_costs(turbine, table.first + np.arange(len(table.cost))).min(axis=1)
         return _Table(table.first, table.cost + cable, (table,), turbine)

@@ -14,7 +14,7 @@ from owfgis.array.schedule import forks, schedule
 from owfgis.economics import HOURS_PER_YEAR, cable_capex, rated_loss_mw
 from owfgis.electrical.magnetic import field_area_m2_per_mw
 from owfgis.errors import InfeasibleError
-from owfgis.export.nplus.collector import Collector, Farm
+from owfgis.export.nplus.collector import Collector, Fleet
 from owfgis.export.nplus.pricing import Point
 from owfgis.progress import Deadline, Progress
 from owfgis.settings import Settings
@@ -29,26 +29,31 @@ class Topologies:
     """The layouts found so far for one array problem."""
 
     def __init__(
-        self, site: Site, settings: Settings, problem: ArrayProblem, farm: Farm, progress: Progress
+        self,
+        site: Site,
+        settings: Settings,
+        problem: ArrayProblem,
+        fleet: Fleet,
+        progress: Progress,
     ) -> None:
         self._site, self._settings, self._problem = site, settings, problem
-        self._farm, self._progress = farm, progress
+        self._fleet, self._progress = fleet, progress
         self._designs: list[ArrayDesign] = []
         self.collectors: list[Collector] = []
 
     def feeder_shares(self) -> list[float]:
         """The limits at which the largest cable takes one, two and twice as many turbines more."""
-        power, largest = self._farm.power_mw.mean(), self._problem.tariff.capacity_mw
+        power, largest = self._fleet.power_mw.mean(), self._problem.tariff.capacity_mw
         now = math.floor(largest / power + 1e-9)
         counts = [n for n in dict.fromkeys((now + 1, now + 2, 2 * now)) if n > now]
-        return [largest / (n * power) for n in counts if n <= len(self._farm.power_mw)]
+        return [largest / (n * power) for n in counts if n <= len(self._fleet.power_mw)]
 
     def add(self, share: float, deadline: Deadline) -> None:
         """Optimise the array with every turbine held to this share of its rating."""
-        farm, problem = self._farm, self._problem
-        square = float(farm.mean_square(np.array(share), 1.0)) / share**2
-        tariff = replace(problem.tariff, loss_value=HOURS_PER_YEAR * farm.energy_value * square)
-        limited = replace(problem, power_mw=share * farm.power_mw, tariff=tariff)
+        fleet, problem = self._fleet, self._problem
+        square = float(fleet.mean_square(np.array(share), 1.0)) / share**2
+        tariff = replace(problem.tariff, loss_value=HOURS_PER_YEAR * fleet.energy_value * square)
+        limited = replace(problem, power_mw=share * fleet.power_mw, tariff=tariff)
         first = not self._designs
         try:
             design = solve_array(
@@ -99,7 +104,7 @@ class Topologies:
         fittings = tariff.feeder_bay_cost * problem.feeder[layout.link].sum()
         fittings += tariff.fork_cost * forks(problem, schedule(problem, layout))
         return Collector(
-            farm=self._farm,
+            fleet=self._fleet,
             parent=problem.parents(layout),
             substation_mw=problem.rules.capacity_mw,
             capacity_mw=np.array([cable.capacity_mw for cable in tariff.catalogue]),

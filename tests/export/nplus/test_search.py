@@ -8,7 +8,7 @@ from scipy.optimize import linprog
 
 from owfgis.economics import Lay
 from owfgis.export.corridors import Corridor
-from owfgis.export.nplus.collector import Collector, Farm
+from owfgis.export.nplus.collector import Collector, Fleet
 from owfgis.export.nplus.pricing import Pricing
 from owfgis.export.nplus.search import by_swarm, cheapest, one_limit, own_limits
 from owfgis.progress import Deadline
@@ -23,10 +23,10 @@ seeds = st.integers(0, 10**6)
 def random_case(seed, turbines=4):
     """A tree of unequal turbines, with energy so cheap that limits pay."""
     random = np.random.default_rng(seed)
-    farm = Farm(random.choice([6.0, 8.0, 9.5], turbines), WIND, random.uniform(50, 400), 0.2)
+    fleet = Fleet(random.choice([6.0, 8.0, 9.5], turbines), WIND, random.uniform(50, 400), 0.2)
     metres = random.uniform(800, 6000, turbines)
     collector = Collector(
-        farm=farm,
+        fleet=fleet,
         parent=np.array([random.integers(n + 1, turbines + 1) for n in range(turbines)]),
         substation_mw=np.array([np.inf]),
         capacity_mw=np.sort(random.uniform([5, 10, 20], [10, 20, 40])),
@@ -36,12 +36,12 @@ def random_case(seed, turbines=4):
     )
     corridor = Corridor("S", "L", (None,), Lay.plain(np.array([9000.0])), np.inf)
     links = model(cable="132kV-630", transformers=1)
-    return Pricing(farm, links, [corridor], step_mva=10, field_limit_t=1e-4), collector
+    return Pricing(fleet, links, [corridor], step_mva=10, field_limit_t=1e-4), collector
 
 
 def least_curtailment_mwh(collector, ceilings):
     """The linear program: limits, and what each turbine spills at each level of the wind."""
-    power = collector.farm.power_mw
+    power = collector.fleet.power_mw
     count, levels = len(power), len(WIND.shares)
     spill = np.hstack([-np.tile(np.eye(count), (levels, 1)), -np.eye(count * levels)])
     carry = np.hstack([collector.carries, np.zeros((len(ceilings), count * levels))])
@@ -62,7 +62,7 @@ def test_filling_solves_the_linear_program_of_the_limits(seed):
     ceilings = collector.installed_mw * np.random.default_rng(seed).uniform(0.4, 1.3, 8)
     limits = collector.fill(ceilings)
     assert (collector.carries @ limits <= ceilings + 1e-9).all()
-    curtailed = collector.farm.curtailed_mwh(limits).sum()
+    curtailed = collector.fleet.curtailed_mwh(limits).sum()
     assert curtailed == pytest.approx(least_curtailment_mwh(collector, ceilings), abs=1e-4)
 
 
@@ -72,7 +72,7 @@ def test_the_enumeration_equals_trying_every_combination_of_equipment(seed):
     pricing, collector = random_case(seed)
     equipment = itertools.product(*[collector.capacity_mw] * 4, (10, 20, 30, 40))
     limits = np.array([collector.fill(np.array(ceilings)) for ceilings in equipment])
-    limits = limits[(limits >= 0.2 * collector.farm.power_mw).all(axis=1)]
+    limits = limits[(limits >= 0.2 * collector.fleet.power_mw).all(axis=1)]
     brute = pricing.point(collector, limits[pricing.estimate(collector, limits).argmin()])
     found = cheapest(own_limits(pricing, collector))
     assert found.lifetime_cost == pytest.approx(brute.lifetime_cost, rel=1e-5)
@@ -82,7 +82,7 @@ def test_the_enumeration_equals_trying_every_combination_of_equipment(seed):
 @given(seeds)
 def test_no_common_limit_on_a_fine_scale_beats_the_enumerated_ones(seed):
     pricing, collector = random_case(seed)
-    scan = np.outer(np.linspace(0.2, 1, 2000), collector.farm.power_mw)
+    scan = np.outer(np.linspace(0.2, 1, 2000), collector.fleet.power_mw)
     best = pricing.point(collector, scan[pricing.estimate(collector, scan).argmin()])
     assert cheapest(one_limit(pricing, [collector])).lifetime_cost <= best.lifetime_cost + 1
 
@@ -102,4 +102,4 @@ def test_curtailment_agrees_with_an_hour_by_hour_simulation():
     shares = PowerCurve.quadratic(3, 11.5, 25)(10.5 * random.weibull(2.2, hours))
     running = random.random((hours, 4)) < 0.97
     spilled = np.maximum(shares[:, None] * power * running - limits, 0).sum(axis=0) / 100
-    assert Farm(power, output, 1, 0.2).curtailed_mwh(limits) == pytest.approx(spilled, rel=0.01)
+    assert Fleet(power, output, 1, 0.2).curtailed_mwh(limits) == pytest.approx(spilled, rel=0.01)
