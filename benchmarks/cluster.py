@@ -66,7 +66,7 @@ def main():
                 sys.exit(f"{case}: {summary['error']}")
             cells = (
                 case,
-                f"{summary['schemes'][summary['best_scheme']]['income'] / 1e6:,.0f}",
+                f"{summary['schemes'][summary['best']]['income'] / 1e6:,.0f}",
                 percent(summary["gain_over_point_to_point_percent"]),
                 percent(summary["gain_over_shared_percent"]),
                 percent(summary["gap"], 100),

@@ -163,9 +163,13 @@ class _Layer(NamedTuple):
             widened(shapely.MultiLineString(self.laid), half + self.spacing.separation_m),
         ]
         if half or room_m:
-            blocked = self.seabed.blocked
-            ends = shapely.multipoints([self.start, self.end]).buffer(3 * self.spacing.approach_m)
-            parts += [widened(blocked, half), widened(blocked, half + room_m).difference(ends)]
+            blocked = self.seabed.blocked.difference(self.avoid)
+            parts.append(widened(blocked, half))
+        if room_m:  # it narrows towards the nodes, which may themselves be near an obstacle
+            nodes, approach = shapely.multipoints([self.start, self.end]), self.spacing.approach_m
+            near, inner = nodes.buffer(3 * approach), nodes.buffer(1.2 * approach)
+            narrow = widened(blocked.intersection(near), half + min(room_m, approach / 3))
+            parts += [widened(blocked, half + room_m).difference(near), narrow.difference(inner)]
         return shapely.union_all(parts)
 
     def _centre(self, closed: Geometry, gate_start: bool, gate_end: bool) -> LineString | None:

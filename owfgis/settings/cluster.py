@@ -14,9 +14,7 @@ class ClusterSettings(Section):
     """The grid connection of several farms. Links are built and priced as `[export]` says."""
 
     search: Search = "milp"
-    """`milp`, which also gives a bound, or `genetic` for the genetic algorithm alone."""
-    warm_start: bool = True
-    """Start the MILP from the genetic algorithm's grid, so that it can never be worse."""
+    """`genetic` is the genetic algorithm alone; `milp` starts from its grid, and gives a bound."""
     population: int = Field(default=24, ge=2, le=10_000)
     """The grids in each generation of the genetic algorithm."""
     generations: int = Field(default=60, ge=1)

@@ -4,7 +4,7 @@ from owfgis.design import Design
 from owfgis.export.cluster.distances import plan_routes
 from owfgis.export.cluster.places import find_places
 from owfgis.export.cluster.pricing import Prices
-from owfgis.export.cluster.problem import Problem
+from owfgis.export.cluster.problem import ClusterProblem
 from owfgis.export.cluster.report import describe_cluster
 from owfgis.export.cluster.schemes import solve_schemes
 from owfgis.progress import Deadline, Listener, Progress
@@ -48,8 +48,9 @@ def cluster(
         seed=seed,
     )
     chosen, report = site.settings, Progress(progress)
+    deadline = Deadline(chosen.solver.time_limit_s)
     problem, seabed = cluster_problem(site, chosen, report)
-    outcomes = solve_schemes(problem, seabed, Deadline(chosen.solver.time_limit_s))
+    outcomes = solve_schemes(problem, seabed, deadline)
     grid = describe_cluster(problem, seabed, outcomes)
     report.update("Checking the design")
     site = site.replace(substations=grid.layers["substations"])
@@ -67,7 +68,9 @@ def cluster(
     )
 
 
-def cluster_problem(site: Site, settings: Settings, progress: Progress) -> tuple[Problem, Seabed]:
+def cluster_problem(
+    site: Site, settings: Settings, progress: Progress
+) -> tuple[ClusterProblem, Seabed]:
     """The nodes, routes, winds and prices that the searches work on."""
     for layer in ("farms", "landfalls"):
         required_layer(site, layer)
@@ -77,4 +80,4 @@ def cluster_problem(site: Site, settings: Settings, progress: Progress) -> tuple
     progress.update("Sampling the wind")
     scenarios = cluster_scenarios(settings, places.farm_ids, places.xy[places.farms], progress.note)
     routes = plan_routes(places, seabed)
-    return Problem(places, routes, scenarios, prices, settings.cluster, seabed.cable), seabed
+    return ClusterProblem(places, routes, scenarios, prices, settings.cluster, seabed.cable), seabed

@@ -48,10 +48,9 @@ def measure(places: Places, seabed: Seabed, link: Link, lines: list[LineString])
 
 
 def _may_feed(places: Places, seabed: Seabed, farm: int, hub: int) -> bool:
-    cluster = seabed.settings.cluster
     power = places.power_mw[farm] + (places.power_mw[hub] if hub in places.farms else 0)
-    near = places.straight_m((farm, hub)) <= 1000 * cluster.reach_km
-    return farm != hub and near and power <= (cluster.max_hub_mw or np.inf)
+    near = places.straight_m((farm, hub)) <= 1000 * seabed.settings.cluster.reach_km
+    return farm != hub and near and power <= places.hub_mw[hub]
 
 
 def _from_hub(places: Places, seabed: Seabed, hub: int, farms: list[int]) -> dict[Link, LineString]:

@@ -16,7 +16,7 @@ from owfgis.wind.output import Output
 
 if TYPE_CHECKING:
     from owfgis.export.cluster.places import Link
-    from owfgis.export.cluster.problem import Problem
+    from owfgis.export.cluster.problem import ClusterProblem
 
 MOST_STEPS = 1500
 MOST_ENTRIES = 3000  # over all trunks; each takes a call of the link model
@@ -29,7 +29,7 @@ UNBUILDABLE = (IMPOSSIBLE, 0.0, 0.0)
 class Floors:
     """A table for each trunk. Power is counted in whole steps, each farm's rounded down."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: ClusterProblem) -> None:
         self._problem = problem
         power = problem.places.power_mw
         common = np.gcd.reduce(np.ceil(1000 * power - 1e-6).astype(int)) / 1000
@@ -98,10 +98,7 @@ class Floors:
     def _reachable(self, trunk: Link) -> Ints:
         """The powers that the groups of a trunk can have."""
         problem, (hub, landfall) = self._problem, trunk
-        most = min(
-            problem.limits.max_hub_mw or np.inf,
-            problem.landfall_mw(landfall) / problem.shares.min(),
-        )
+        most = min(problem.places.hub_mw[hub], problem.landfall_mw(landfall) / problem.shares.min())
         possible = np.zeros(self.steps.sum() + 1, bool)
         possible[self.steps[hub] if hub in problem.places.farms else 0] = True
         for farm in np.flatnonzero(self._reach[hub]):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from owfgis.arrays import Ints
-from owfgis.export.cluster.problem import Group, Plan, Problem, Scheme
+from owfgis.export.cluster.problem import ClusterProblem, Group, Plan, Scheme
 from owfgis.progress import Deadline
 
 CUT = -1
@@ -36,7 +36,7 @@ class Individual(NamedTuple):
 class Genetic:
     """The search for one scheme. ``plan`` is the best so far that keeps the limits."""
 
-    def __init__(self, problem: Problem, scheme: Scheme, seed: int) -> None:
+    def __init__(self, problem: ClusterProblem, scheme: Scheme, seed: int) -> None:
         self._problem, self._scheme, self._places = problem, scheme, problem.places
         self._random = np.random.default_rng(seed)
         self.plan: Plan | None = None
@@ -52,7 +52,7 @@ class Genetic:
 
     def run(self, start: Plan | None, deadline: Deadline, report: Callable[[float], None]) -> None:
         """Evolve for the set number of generations, or until the time is up."""
-        size, generations = self._problem.limits.population, self._problem.limits.generations
+        size, generations = self._problem.settings.population, self._problem.settings.generations
         founders = [self._encode(start or ()), self._founder(0.0)]
         founders += [self._founder(share) for share in self._random.random(size - 2)]
         population: list[Individual] = []

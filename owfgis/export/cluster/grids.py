@@ -14,8 +14,8 @@ from owfgis.errors import InfeasibleError
 from owfgis.export.cluster.distances import measure
 from owfgis.export.cluster.laying import Laid, lay_grid
 from owfgis.export.cluster.master import best_plan
-from owfgis.export.cluster.problem import SCHEMES, Choice, Group, Problem, Scheme
-from owfgis.export.link import LinkOptions
+from owfgis.export.cluster.problem import SCHEMES, Choice, ClusterProblem, Group, Scheme
+from owfgis.export.options import LinkOptions
 from owfgis.progress import Deadline
 from owfgis.solver.client import Solver
 
@@ -50,8 +50,11 @@ class Grid(NamedTuple):
 class Grids:
     """Builds the grids of all schemes, and lays none twice."""
 
-    def __init__(self, problem: Problem, seabed: Seabed, solver: Solver) -> None:
+    def __init__(
+        self, problem: ClusterProblem, seabed: Seabed, solver: Solver, deadline: Deadline
+    ) -> None:
         self._problem, self._seabed, self._solver = problem, seabed, solver
+        self._deadline = deadline
         self._laid: dict[frozenset[tuple[Link, int]], Laid | InfeasibleError] = {}
 
     def build(self, groups: Sequence[Group], scheme: Scheme, to_beat: float) -> Grid | None:
@@ -88,7 +91,12 @@ class Grids:
         if key not in self._laid or (persist and isinstance(self._laid[key], InfeasibleError)):
             try:
                 laid = lay_grid(
-                    problem.places, self._seabed, problem.routes, circuits, persist=persist
+                    problem.places,
+                    self._seabed,
+                    problem.routes,
+                    circuits,
+                    self._deadline,
+                    persist=persist,
                 )
                 self._laid[key] = {k: sorted(v, key=lambda x: x.length) for k, v in laid.items()}
             except InfeasibleError as error:

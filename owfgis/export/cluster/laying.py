@@ -5,57 +5,77 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import shapely
 from shapely import Geometry, LineString
 
+from owfgis.arrays import Floats
 from owfgis.economics import cable_capex
 from owfgis.errors import InfeasibleError
+from owfgis.export.cluster.detours import find_detour, separate_pairs
 from owfgis.export.cluster.distances import Routes, measure
 from owfgis.export.cluster.places import Link, Places
-from owfgis.export.side_by_side import Spacing, lay_circuits, widened
+from owfgis.export.side_by_side import NOTHING, Spacing, lay_circuits, widened
 
 if TYPE_CHECKING:
+    from owfgis.progress import Deadline
     from owfgis.routing.seabed import Seabed
 
 Laid = dict[Link, list[LineString]]
 
 ROOM = 1.3  # separations that are left for each circuit that is still to come
 FAIR_DETOUR = 0.02  # of a link's cost
+FAR_TOO_LONG = 10  # fair detours
 REROUTES = 1.0  # for each link of the grid, to shorten it; a link with no way gets more
 RESCUES = 4.0
 SAMPLES = 100
 
 
+class _Room(NamedTuple):
+    """What a link keeps free for links that are still to come."""
+
+    from_closures_m: float = 0.0
+    area: Geometry = NOTHING
+
+
+NO_ROOM = _Room()
+
+
 def lay_grid(
-    places: Places, seabed: Seabed, routes: Routes, circuits: Mapping[Link, int], *, persist: bool
+    places: Places,
+    seabed: Seabed,
+    routes: Routes,
+    circuits: Mapping[Link, int],
+    deadline: Deadline,
+    *,
+    persist: bool,
 ) -> Laid:
     """The lines of each link, of which none crosses another, or an InfeasibleError.
 
+    Past the deadline, a link is only laid again if it has no way, or one that is far too long.
     With ``persist``, it tries for longer to find a way for a link that has none.
     """
-    grid = _Grid(places, seabed, routes, circuits)
-    order = grid.order()
-    laid, relaid = grid.lay_in_turn(order, {}), 0
+    work = _Laying(places, seabed, routes, circuits)
+    order = work.order()
+    laid, relaid = work.lay_in_turn(order, {}), 0
     tries = dict.fromkeys(order, 0)
     while relaid < len(order) * (RESCUES if persist and len(laid) < len(order) else REROUTES):
-        excess = {link: grid.excess(link, laid) for link in order if tries[link] < 2}
-        unfair = [link for link in excess if excess[link] > grid.fair_excess(link)]
+        excess = {link: work.excess(link, laid) for link in order if tries[link] < 2}
+        patience = FAR_TOO_LONG if deadline.passed else 1
+        unfair = [link for link in excess if excess[link] > patience * work.fair_excess(link)]
         if not unfair:
             break
         worst = max(unfair, key=lambda link: (link not in laid, -tries[link], excess[link]))
-        # First it goes ahead of the links to its own node, then of all that are in its way.
-        lifted = [link for link in order if link != worst and link[1] == worst[1]]
-        if tries[worst]:
-            lifted = grid.in_the_way(worst, order, laid)
+        lifted = (work.in_the_way if tries[worst] else work.to_one_side)(worst, order, laid)
         tries[worst] += 1
         rest = {link: lines for link, lines in laid.items() if link not in (worst, *lifted)}
-        to_beat = sum(grid.excess(link, laid) for link in order)
-        trial = grid.lay_in_turn([worst, *lifted], rest, to_beat)
+        to_beat = sum(work.excess(link, laid) for link in order)
+        trial = work.lay_in_turn([worst, *lifted], rest, to_beat)
         relaid += max(len(trial) - len(rest), 1)
-        laid = min(laid, trial, key=grid.merit)
+        laid = min(laid, trial, key=work.merit)
     for start, end in circuits.keys() - laid.keys():
         raise InfeasibleError(
             f"There is no room for the cables from {places.ids[start]} to {places.ids[end]} "
@@ -65,7 +85,7 @@ def lay_grid(
     return laid
 
 
-class _Grid:
+class _Laying:
     """The links that are to be laid."""
 
     def __init__(
@@ -75,21 +95,63 @@ class _Grid:
         self.spacing = Spacing.of(seabed.settings)
         self.nodes = {node for link in circuits for node in link}
         self.width_m = ROOM * self.spacing.separation_m * sum(circuits.values())
+        self._water = seabed.grid.box.difference(seabed.blocked)
 
     def order(self) -> list[Link]:
-        """Feeders, the shortest first; then each landfall's trunks from the middle outwards.
+        """Links that others must go round, each followed by those; then feeders; then trunks.
 
-        A trunk then never has to squeeze in between two that have already drawn together.
+        Each landfall's trunks follow outwards from its first, or else from the middle one. A
+        trunk then never has to squeeze in between two that have already drawn together.
         """
-        feeders = [link for link in self.circuits if link[1] in self.places.hubs]
-        order = sorted(feeders, key=lambda link: (self.routes[link].line.length, link))
+        places, routes = self.places, self.routes
+        found = (find_detour(places, routes, *pair) for pair in separate_pairs(self.circuits))
+        detours = sorted(filter(None, found), reverse=True)
+        order: list[Link] = []
+
+        def add(link: Link, waiting: tuple[Link, ...] = ()) -> None:
+            if link not in (*order, *waiting):
+                for detour in detours:
+                    if detour.link == link:
+                        add(detour.around, (*waiting, link))
+                order.append(link)
+
+        for around in dict.fromkeys(detour.around for detour in detours):
+            for link in self._inner_first(around, [d.link for d in detours if d.around == around]):
+                add(link)
+        feeders = [link for link in self.circuits if link[1] in places.hubs]
+        order += sorted(feeders, key=lambda link: (routes[link].line.length, link))
+        for landfall in sorted(self.nodes.intersection(places.landfalls)):
+            rank = {link: rank for link, rank in self._ranks.items() if link[1] == landfall}
+            first = next((rank[link] for link in order if link in rank), len(rank) // 2)
+            order += sorted(rank, key=lambda link: abs(rank[link] - first))
+        return list(dict.fromkeys(order))
+
+    @cached_property
+    def _ranks(self) -> dict[Link, int]:
+        """Each trunk's place among those of its landfall, from left to right towards the shore."""
+        ranks = {}
         for landfall in self.places.landfalls:
             trunks = sorted(link for link in self.circuits if link[1] == landfall)
-            lines = [self.routes[link].line for link in trunks]
-            sides = [sum(_side(line, other) for other in lines) for line in lines]
-            across = [trunks[index] for index in np.argsort(sides, kind="stable")]
-            order += sorted(across, key=lambda link: abs(across.index(link) - len(across) // 2))
-        return order
+            ranks |= _left_to_right({link: self.routes[link].line for link in trunks})
+        return ranks
+
+    def _inner_first(self, around: Link, links: Sequence[Link]) -> list[Link]:
+        """Links that go round another's seaward end lie one outside the other.
+
+        Those that cross it nearest to the shore lie innermost. Trunks to one landfall often cross
+        it at one place, so among them it is the one furthest from the side where that end lies.
+        """
+        route, seaward = self.routes[around].line, self.places.xy[around[0]]
+        along_m: dict[int, float] = {}
+        for link in links:
+            crossing = shapely.get_point(shapely.shortest_line(route, self.routes[link].line), 0)
+            along_m[link[1]] = max(along_m.get(link[1], 0.0), route.project(crossing))
+
+        def outwards(link: Link) -> tuple[float, float]:
+            side = _side_of_point(seaward, self.routes[link].line)
+            return -along_m[link[1]], side * self._ranks.get(link, 0)
+
+        return sorted(links, key=outwards)
 
     def lay_in_turn(self, order: Sequence[Link], laid: Laid, to_beat: float = math.inf) -> Laid:
         """Add these links, and give up once their excess cannot be less than ``to_beat``.
@@ -99,20 +161,7 @@ class _Grid:
         laid = dict(laid)
         for turn, link in enumerate(order):
             self.seabed.progress.update("Laying the cables", len(laid) / len(self.circuits))
-            route = self.routes[link].line
-            beside = [
-                o for o in order[turn + 1 :] if route.dwithin(self.routes[o].line, self.width_m)
-            ]
-            room = ROOM * self.spacing.separation_m * sum(self.circuits[o] for o in beside)
-            ways = []
-            for room_m in dict.fromkeys((self._room_needed(link, beside, room), 0.0)):
-                with contextlib.suppress(InfeasibleError):
-                    ways.append(laid | {link: self._lay(link, laid, room_m)})
-                if ways and self.excess(link, ways[-1]) <= self.fair_excess(link):
-                    break
-            excesses = [self.excess(link, way) for way in ways]
-            fair = min(excesses, default=0) + self.fair_excess(link)  # room is worth this much
-            laid = next((w for w, e in zip(ways, excesses, strict=True) if e <= fair), laid)
+            laid = self._with(link, laid, self._room_for(link, order[turn + 1 :]))
             if sum(self.excess(other, laid) for other in {link, *laid}) > to_beat:
                 break
         return laid
@@ -135,38 +184,92 @@ class _Grid:
     def merit(self, laid: Laid) -> tuple[int, float]:
         return -len(laid), sum(self.excess(link, laid) for link in laid)
 
+    def to_one_side(self, link: Link, order: Sequence[Link], laid: Laid) -> list[Link]:
+        """The links to the same node that must move aside for this one, the nearest first.
+
+        If it starts between two of them, those on the side with fewer will do.
+        """
+        others = [other for other in order if other != link and other[1] == link[1]]
+        lines = {other: laid[other][0] for other in others if other in laid}
+        start = self.places.xy[link[0]]
+        sides = {other: _side_of_point(start, line) for other, line in lines.items()}
+        fewer = min(set(sides.values()), key=list(sides.values()).count, default=0)
+        rank = _left_to_right(lines)
+        aside = sorted((o for o in lines if sides[o] == fewer), key=lambda o: -fewer * rank[o])
+        return [*aside, *(other for other in others if other not in laid)]
+
     def in_the_way(self, link: Link, order: Sequence[Link], laid: Laid) -> list[Link]:
         """The links to lift so that this one can take its own route, in the order to lay them.
 
-        Those that cross it must go round its seaward end, one outside the other. The one that
-        crosses nearest to the shore lies innermost, and their neighbours must make room.
+        Those that cross it must go round it, and their neighbours must make room.
         """
         route, others = self.routes[link].line, [other for other in order if other != link]
         reach = self.spacing.separation_m * (1 + self.circuits[link])
         near = [o for o in others if o not in laid or shapely.dwithin(route, laid[o], reach).any()]
-        crossing = {
-            other: route.project(route.intersection(self.routes[other].line).centroid)
-            for other in near
-            if not set(other) & set(link) and route.crosses(self.routes[other].line)
-        }
+        crossing = [o for o in near if not {*o} & {*link} and route.crosses(self.routes[o].line)]
         ends = {end for _, end in crossing}
         lifted = [other for other in others if other in near or other[1] in ends]
-        return sorted(lifted, key=lambda other: -crossing.get(other, 0.0))
+        return list(dict.fromkeys([*self._inner_first(link, crossing), *lifted]))
 
-    def _room_needed(self, link: Link, beside: list[Link], room_m: float) -> float:
-        """No room need be left unless this link and a later one pass the same obstacle."""
-        ends = shapely.multipoints(self.places.points[list(link)])
-        way = self.routes[link].line.difference(ends.buffer(3 * self.spacing.approach_m))
-        later = shapely.MultiLineString([self.routes[other].line for other in beside])
-        shared = way.intersection(later.buffer(room_m, quad_segs=2))
-        obstacles = [self.seabed.blocked, self.places.foreign(*link)]
-        return room_m if shapely.dwithin(obstacles, shared, room_m).any() else 0.0
+    def _with(self, link: Link, laid: Laid, room: _Room) -> Laid:
+        """These links and one more. It leaves the room, unless that takes it far out of its way."""
+        ways, fair = [], self.fair_excess(link)
+        for left in dict.fromkeys((self._near_ideal(link, room), room, NO_ROOM)):
+            with contextlib.suppress(InfeasibleError):
+                ways.append(laid | {link: self._lay(link, laid, left)})
+            if ways and self.excess(link, ways[-1]) <= fair:
+                break
+        excesses = [self.excess(link, way) for way in ways]
+        most = min(excesses, default=0) + fair
+        return next((way for way, e in zip(ways, excesses, strict=True) if e <= most), laid)
 
-    def _lay(self, link: Link, laid: Laid, room_m: float) -> list[LineString]:
+    def _near_ideal(self, link: Link, room: _Room) -> _Room:
+        """Close all but a band along the ideal route.
+
+        A search of the cost map takes any long way round before it tries a gap that is narrower
+        than a cell, as those beside other cables are.
+        """
+        if self.seabed.is_plain:
+            return room
+        grid = self.seabed.grid
+        reach_m = self.width_m + 3 * (grid.cell_m + self.spacing.approach_m)
+        band = self.routes[link].line.buffer(reach_m, quad_segs=2)
+        beyond = grid.box.buffer(reach_m, quad_segs=1).difference(band)
+        return room._replace(area=room.area.union(beyond))
+
+    def _room_for(self, link: Link, later: Sequence[Link]) -> _Room:
+        """At each obstacle, room for the later links that pass it together with this one."""
+        way = self.routes[link].line.difference(self._ends(link))
+        beside = way.buffer(self.width_m, quad_segs=2)
+        shared = {other: self.routes[other].line.intersection(beside) for other in later}
+
+        def room_m(obstacle: Geometry, farm: int | None = None) -> float:
+            passing = [
+                self.circuits[other]
+                for other in later
+                if farm not in other and obstacle.dwithin(shared[other], self.width_m)
+            ]
+            return ROOM * self.spacing.separation_m * sum(passing)
+
+        margins = [
+            widened(area, margin_m)
+            for farm, area in enumerate(self.places.areas)
+            if farm not in link and (margin_m := room_m(area, farm))
+        ]
+        if not margins:
+            return _Room(room_m(self.seabed.blocked))
+        farms = shapely.union_all(margins).difference(self._ends(link))
+        return _Room(room_m(self.seabed.blocked), farms)
+
+    def _ends(self, link: Link) -> Geometry:
+        """Near its ends a link is bound by its nodes, and can leave no room."""
+        return shapely.multipoints(self.places.points[list(link)]).buffer(
+            3 * self.spacing.approach_m
+        )
+
+    def _lay(self, link: Link, laid: Laid, room: _Room) -> list[LineString]:
         start, end = self.places.points[list(link)]
-        foreign = self.places.foreign(*link)
-        ends = shapely.multipoints([start, end]).buffer(3 * self.spacing.approach_m)
-        parts = [foreign, widened(foreign, room_m).difference(ends), *self._approaches(link)]
+        parts = [self.places.foreign(*link), room.area, *self._approaches(link)]
         avoid = shapely.union_all(parts)
         others = [line for lines in laid.values() for line in lines]
         if self._is_cut_off(link, avoid, others):
@@ -179,21 +282,21 @@ class _Grid:
             spacing=self.spacing,
             avoid=avoid,
             laid=others,
-            room_m=room_m,
+            room_m=room.from_closures_m,
             route=self.routes[link].line,
         )
 
     def _is_cut_off(self, link: Link, avoid: Geometry, others: list[LineString]) -> bool:
         """Whether no water on the map joins the two approaches. A search is slow to learn that."""
-        ends = self.places.points[list(link)]
-        approaches = shapely.multipoints(ends).buffer(self.spacing.approach_m)
+        approaches = shapely.buffer(self.places.points[list(link)], self.spacing.approach_m)
         half = self.spacing.half_width_m(self.circuits[link])
         cables = shapely.MultiLineString(others).buffer(
             half + self.spacing.separation_m, quad_segs=2
         )
-        closed = shapely.union_all([self.seabed.blocked, avoid, cables])
-        waters = shapely.get_parts(self.seabed.grid.box.difference(closed).union(approaches))
-        return not shapely.intersects(waters[:, None], ends).all(axis=1).any()
+        waters = shapely.get_parts(self._water.difference(avoid.union(cables)))
+        ways = np.append(waters, approaches[0])
+        ways = ways[shapely.intersects(ways, approaches[0])]
+        return not shapely.intersects(ways, approaches[1]).any()
 
     def _approaches(self, link: Link) -> list[Geometry]:
         """The water that other nodes need for their own cables."""
@@ -209,8 +312,14 @@ class _Grid:
         return found
 
 
+def _left_to_right(lines: Mapping[Link, LineString]) -> dict[Link, int]:
+    """The place of each of some lines that end at one point."""
+    sides = {link: sum(_side(lines[link], other) for other in lines.values()) for link in lines}
+    return {link: rank for rank, link in enumerate(sorted(sides, key=sides.__getitem__))}
+
+
 def _side(line: LineString, other: LineString) -> int:
-    """Whether a line lies left (1) or right (-1) of another that ends at the same point."""
+    """Whether a line lies right (1) or left (-1) of another that ends at the same point."""
     back = np.linspace(0, min(line.length, other.length), SAMPLES)
     one, two = (
         shapely.get_coordinates(shapely.line_interpolate_point(way, way.length - back))
@@ -218,3 +327,10 @@ def _side(line: LineString, other: LineString) -> int:
     )
     ahead, apart = np.diff(one + two, axis=0), (one - two)[1:]
     return int(np.sign(np.sum(ahead[:, 0] * apart[:, 1] - ahead[:, 1] * apart[:, 0])))
+
+
+def _side_of_point(xy: Floats, line: LineString) -> int:
+    """Whether a point lies right (1) or left (-1) of a line, by the way the line turns round it."""
+    east, north = (shapely.get_coordinates(line) - xy).T
+    bearings = np.unwrap(np.arctan2(north, east))
+    return int(np.sign(bearings[0] - bearings[-1]))

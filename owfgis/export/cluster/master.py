@@ -10,7 +10,7 @@ import numpy as np
 
 from owfgis.arrays import Floats, Ints
 from owfgis.errors import OwfgisError
-from owfgis.export.cluster.problem import Choice, Plan, Problem
+from owfgis.export.cluster.problem import Choice, ClusterProblem, Plan
 from owfgis.progress import Deadline
 from owfgis.solver.client import Solver
 from owfgis.solver.program import Builder
@@ -37,7 +37,7 @@ class Result(NamedTuple):
     bound: float
 
 
-def partition(problem: Problem, choices: Sequence[Choice]) -> tuple[Builder, Rows]:
+def partition(problem: ClusterProblem, choices: Sequence[Choice]) -> tuple[Builder, Rows]:
     """A column for each choice, in order, under every limit but the budget."""
     places, model = problem.places, Builder()
     total = places.power_mw.sum()
@@ -59,7 +59,7 @@ def partition(problem: Problem, choices: Sequence[Choice]) -> tuple[Builder, Row
 
 
 def best_plan(
-    problem: Problem,
+    problem: ClusterProblem,
     choices: Sequence[Choice],
     solver: Solver,
     deadline: Deadline,
@@ -72,7 +72,7 @@ def best_plan(
         return Result(None, math.inf)
     model, _ = partition(problem, choices)
     columns = np.arange(len(choices))
-    if budget := problem.limits.max_lifetime_cost:
+    if budget := problem.settings.max_lifetime_cost:
         model.row(columns, [choice.outlay / MONEY for choice in choices], "<=", budget / MONEY)
     users: dict[Link, list[int]] = {link: [] for pair in detours or () for link in pair}
     for column, choice in enumerate(choices if users else ()):

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from owfgis.export.cluster.floors import Floors
 from owfgis.export.cluster.master import best_plan
-from owfgis.export.cluster.problem import Choice, Group, Plan, Problem, Scheme
+from owfgis.export.cluster.problem import Choice, ClusterProblem, Group, Plan, Scheme
 from owfgis.export.cluster.relaxation import Duals, Relaxation
 from owfgis.progress import Deadline
 from owfgis.solver.client import Solver
@@ -27,7 +27,7 @@ class Milp:
     at least the relaxation's optimum plus that group's reduced cost.
     """
 
-    def __init__(self, problem: Problem, scheme: Scheme, solver: Solver) -> None:
+    def __init__(self, problem: ClusterProblem, scheme: Scheme, solver: Solver) -> None:
         self._problem, self._scheme, self._solver = problem, scheme, solver
         self.plan: Plan | None = None
         self.cost, self.bound = math.inf, -math.inf

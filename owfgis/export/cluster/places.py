@@ -30,7 +30,7 @@ Link = tuple[int, int]  # two nodes, towards the shore
 ROOM = 2.0  # approach radii that are kept free round a platform that we place
 SHORE_PULL = 0.5  # a megawatt on a shared link costs about half as much for each metre
 WEBER_ROUNDS = 50
-MOST_SITES_IN_AREA = 12
+MOST_PROPOSED = 12
 INSIDE_M = 1.0
 
 
@@ -43,7 +43,8 @@ class Places:
     farm_ids: tuple[str, ...]
     areas: Geometries  # of the farms
     power_mw: Floats  # of the farms
-    landfall_mw: Floats  # infinite where there is no limit
+    hub_mw: Floats  # the most installed power that may share each; infinite if there is no limit
+    landfall_mw: Floats  # likewise
     standing: Geometry  # the clearance round turbines
 
     @property
@@ -53,7 +54,7 @@ class Places:
     @property
     def hubs(self) -> range:
         """Every node that can send power ashore."""
-        return range(len(self.ids) - len(self.landfall_mw))
+        return range(len(self.hub_mw))
 
     @property
     def landfalls(self) -> range:
@@ -77,56 +78,101 @@ def find_places(site: Site, seabed: Seabed) -> Places:
     """Take the platforms and hub sites that the site gives, and propose the rest."""
     farms, settings = required_layer(site, "farms"), seabed.settings
     landfalls = allowed_landfalls(site, settings.export.landfall)
-    areas, power = farms.geometry.to_numpy(), farms["capacity_mw"].to_numpy(float)
-    room = ROOM * Spacing.of(settings).approach_m
     turbines = NOTHING if site.turbines is None else site.turbines.union_all()
     standing = widened(turbines, max(settings.array.clearance_m, 1.0))
-    closed = seabed.blocked.union(standing)
-    given = {} if site.substations is None else _by_id(site.substations)
-    taken = {*given, *required_layer(site, "landfalls")["id"]}
-    if site.turbines is not None:
-        taken.update(site.turbines["id"])
-
-    nodes = {}
-    for farm, name in enumerate(farms["id"]):
-        others = shapely.union_all(np.delete(areas, farm))
-        inside = [key for key, point in given.items() if areas[farm].distance(point) < INSIDE_M]
-        if inside:
-            nodes[inside[0]] = given[inside[0]]
-        else:
-            platform = _middle(areas[farm].difference(others).difference(closed), room, name)
-            nodes[_free_id(name, taken)] = platform
-        given = {key: point for key, point in given.items() if key not in inside}
-        if inside[1:]:
-            seabed.progress.note(
-                f"The farm {name} is connected at {inside[0]} alone, not at "
-                f"{', '.join(inside[1:])}. Split the farm to connect each of its substations."
-            )
-    water = seabed.grid.box.difference(widened(shapely.union_all([closed, *areas]), room))
-    platforms = shapely.get_coordinates(list(nodes.values()))
-    ideal = list(_weber_points(platforms, power, shapely.get_coordinates(landfalls.geometry)))
-    nodes |= given
-    sites = (
-        [] if given and site.substation_candidates is None else _sites(site, water, ideal, seabed)
+    siter = _Siter(site, seabed, seabed.blocked.union(standing))
+    hubs = siter.platforms()
+    hubs |= siter.separate_hubs(hubs, landfalls.geometry.to_numpy())
+    hub_mw = np.full(len(hubs), settings.cluster.max_hub_mw or np.inf)
+    if site.substations is not None:
+        own = site.substations.set_index("id")["capacity_mw"].reindex(list(hubs))
+        hub_mw = np.fmin(hub_mw, own.to_numpy(float))
+    nodes = hubs | _by_id(landfalls)
+    return Places(
+        ids=tuple(nodes),
+        points=np.array(list(nodes.values()), object),
+        farm_ids=tuple(farms["id"]),
+        areas=siter.areas,
+        power_mw=siter.power_mw,
+        hub_mw=hub_mw,
+        landfall_mw=landfalls["capacity_mw"].fillna(np.inf).to_numpy(float),
+        standing=standing,
     )
-    for point in sites:
-        if not shapely.dwithin(point, [*nodes.values(), *landfalls.geometry], room).any():
-            nodes[_free_id(f"Hub {len(nodes) - len(areas) + 1}", taken)] = point
-    nodes |= _by_id(landfalls)
-    limits = landfalls["capacity_mw"].fillna(np.inf).to_numpy(float)
-    points = np.array(list(nodes.values()), object)
-    return Places(tuple(nodes), points, tuple(farms["id"]), areas, power, limits, standing)
 
 
-def _by_id(layer: GeoDataFrame) -> dict[str, Point]:
-    return dict(zip(layer["id"], layer.geometry, strict=True))
+class _Siter:
+    """Places platforms outside the ``closed`` area, each under an id that is still free."""
+
+    def __init__(self, site: Site, seabed: Seabed, closed: Geometry) -> None:
+        self._site, self._seabed, self._closed = site, seabed, closed
+        farms = required_layer(site, "farms")
+        self._farm_ids = list(farms["id"])
+        self.areas, self.power_mw = farms.geometry.to_numpy(), farms["capacity_mw"].to_numpy(float)
+        self._room_m = ROOM * Spacing.of(seabed.settings).approach_m
+        self._unclaimed = _by_id(site.substations)
+        self._taken = {*self._unclaimed, *_by_id(site.landfalls), *_by_id(site.turbines)}
+
+    def platforms(self) -> dict[str, Point]:
+        """For each farm, the first substation in it, or else a point near its middle."""
+        found = {}
+        for farm, (name, area) in enumerate(zip(self._farm_ids, self.areas, strict=True)):
+            inside = [key for key, at in self._unclaimed.items() if area.dwithin(at, INSIDE_M)]
+            points = [self._unclaimed.pop(key) for key in inside]
+            if inside:
+                found[inside[0]] = points[0]
+            else:
+                others = shapely.union_all(np.delete(self.areas, farm))
+                ground = area.difference(others).difference(self._closed)
+                found[self._free_id(name)] = _middle(ground, self._room_m, name)
+            if inside[1:]:
+                self._seabed.progress.note(
+                    f"The farm {name} is connected at {inside[0]} alone, not at "
+                    f"{', '.join(inside[1:])}. Split the farm to connect each of its substations."
+                )
+        return found
+
+    def separate_hubs(self, platforms: dict[str, Point], landfalls: Geometries) -> dict[str, Point]:
+        """The substations outside all farms, and the candidates. Without either, proposals."""
+        found = dict(self._unclaimed)
+        if found and self._site.substation_candidates is None:
+            return found
+        points, water = self._candidates()
+        if not water.is_empty:
+            xy, shore = map(shapely.get_coordinates, (list(platforms.values()), landfalls))
+            points += [_nearest(water, at) for at in _weber_points(xy, self.power_mw, shore)]
+        for point in points:
+            others = [*platforms.values(), *found.values(), *landfalls]
+            if not shapely.dwithin(point, others, self._room_m).any():
+                found[self._free_id(f"Hub {len(found) + 1}")] = point
+        return found
+
+    def _candidates(self) -> tuple[list[Point], Geometry]:
+        """The user's points that are in open water, and the water in which to propose more."""
+        shut = shapely.union_all([self._closed, *self.areas])
+        water = self._seabed.grid.box.difference(widened(shut, self._room_m))
+        if self._site.substation_candidates is None:
+            return [], water
+        parts = shapely.get_parts(self._site.substation_candidates.geometry.to_numpy())
+        is_point = shapely.get_dimensions(parts) == 0
+        points = [point for point in parts[is_point] if not shut.dwithin(point, INSIDE_M)]
+        areas = parts[~is_point]
+        water = water.intersection(shapely.union_all(areas) or NOTHING)
+        if unusable := len(parts) - len(points) - shapely.intersects(water, areas).sum():
+            self._seabed.progress.note(
+                f"{unusable} of the substation_candidates leave no room outside the farms and "
+                "closed areas, and are not tried as hubs."
+            )
+        return points, water
+
+    def _free_id(self, wanted: str) -> str:
+        names = (f"{wanted} ({number})" if number > 1 else wanted for number in count(1))
+        name = next(name for name in names if name not in self._taken)
+        self._taken.add(name)
+        return name
 
 
-def _free_id(wanted: str, taken: set[str]) -> str:
-    names = (f"{wanted} ({number})" if number > 1 else wanted for number in count(1))
-    name = next(name for name in names if name not in taken)
-    taken.add(name)
-    return name
+def _by_id(layer: GeoDataFrame | None) -> dict[str, Point]:
+    return {} if layer is None else dict(zip(layer["id"], layer.geometry, strict=True))
 
 
 def _middle(ground: Geometry, room_m: float, farm: str) -> Point:
@@ -145,29 +191,12 @@ def _nearest(area: Geometry, point: Point) -> Point:
     return shapely.get_point(shapely.shortest_line(area, point), 0)
 
 
-def _sites(site: Site, water: Geometry, ideal: list[Point], seabed: Seabed) -> list[Point]:
-    """The user's candidate points, and open water near each ideal point within their areas."""
-    points: list[Point] = []
-    if site.substation_candidates is not None:
-        parts = shapely.get_parts(site.substation_candidates.geometry.to_numpy())
-        is_point = shapely.get_dimensions(parts) == 0
-        shut = shapely.union_all([seabed.blocked, *required_layer(site, "farms").geometry])
-        points = [point for point in parts[is_point] if not shut.dwithin(point, INSIDE_M)]
-        if unusable := is_point.sum() - len(points):
-            seabed.progress.note(
-                f"{unusable} of the substation_candidates lie in a farm or a closed area, and are "
-                "not tried as hubs."
-            )
-        water = water.intersection(shapely.union_all(parts[~is_point]) or NOTHING)
-    return points + ([] if water.is_empty else [_nearest(water, point) for point in ideal])
-
-
 def _weber_points(platforms: Floats, power_mw: Floats, landfalls: Floats) -> Iterator[Point]:
     """The best hub on an open sea for the larger groups that Ward's clustering forms."""
     if len(platforms) < 2:
         return
     merges = to_tree(linkage(platforms, "ward"), rd=True)[1][len(platforms) :]
-    for merge in merges[::-1][: min(MOST_SITES_IN_AREA, len(platforms) // 2)]:
+    for merge in merges[::-1][: min(MOST_PROPOSED, len(platforms) // 2)]:
         group = merge.pre_order()
         centre = np.average(platforms[group], axis=0, weights=power_mw[group])
         shore = landfalls[np.hypot(*(landfalls - centre).T).argmin()]

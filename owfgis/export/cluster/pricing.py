@@ -9,23 +9,15 @@ import numpy as np
 from owfgis.arrays import Floats
 from owfgis.economics import Lay, annuity, energy_value
 from owfgis.equipment.tables import Note
-from owfgis.export.link import NO_OPTIONS, LinkModel, LinkOptions
+from owfgis.export.link import LinkModel
+from owfgis.export.options import NO_OPTIONS, LinkOptions
+from owfgis.export.system import COSTS
 from owfgis.settings import Settings
 from owfgis.wind.output import Output
 
 SPARE_CIRCUITS = 1  # beyond the fewest that carry the power
 UNFORCED = dict.fromkeys(("mode", "voltage_kv", "cable", "circuits", "transformers"))
-STEP_UP = (
-    "loss_mwh",
-    "outage_mwh",
-    "plant_capex",
-    "investment",
-    "loss_cost",
-    "upkeep_cost",
-    "failure_cost",
-    "decommissioning_cost",
-    "lifetime_cost",
-)
+STEP_UP = ("loss_mwh", "outage_mwh", "plant_capex", *COSTS)
 
 
 class Prices:

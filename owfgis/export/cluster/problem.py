@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import operator
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
-from itertools import combinations
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
-import shapely
 
 from owfgis.arrays import Floats
 from owfgis.economics import HOURS_PER_YEAR, Lay, cable_capex
-from owfgis.export.link import LinkOptions
+from owfgis.export.cluster.detours import Detour, find_detour, separate_pairs
+from owfgis.export.options import LinkOptions
 
 if TYPE_CHECKING:
     from owfgis.equipment.cables import Cable
@@ -30,7 +29,6 @@ SCHEMES: tuple[Scheme, ...] = ("point_to_point", "shared", "shared_sized")
 TRIMS = np.array([0.0, 0.12, 0.35, 0.65, 1.0])  # from the peak down to the least capacity
 USUAL_LEAST_SHARE, BUDGET_LEAST_SHARE = 0.8, 0.5
 DETOUR_FACTOR = 3.0  # typical cables: a link may have several, and loses power in the detour too
-NUDGE_M = (0.31, 0.17)
 TOLERANCE = 1e-9
 
 
@@ -67,7 +65,7 @@ class Choice(NamedTuple):
 Plan = Sequence[Choice]
 
 
-class Problem:
+class ClusterProblem:
     """One cluster. The three schemes share its prices, each of which is computed once."""
 
     def __init__(
@@ -76,22 +74,22 @@ class Problem:
         routes: Routes,
         scenarios: Scenarios,
         prices: Prices,
-        limits: ClusterSettings,
+        settings: ClusterSettings,
         reference: Cable,
     ) -> None:
         self.places, self.routes, self.scenarios = places, routes, scenarios
-        self.prices, self.limits, self._reference = prices, limits, reference
+        self.prices, self.settings, self._reference = prices, settings, reference
         power, self._total_mw = places.power_mw, float(places.power_mw.sum())
         self.outputs = [scenarios.output([farm], power) for farm in places.farms]
         self.energy_mwh = HOURS_PER_YEAR * float(scenarios.probabilities @ scenarios.shares @ power)
         self.most_curtailed_mwh = np.inf
-        if limits.min_delivered_percent is not None:
-            self.most_curtailed_mwh = self.energy_mwh * (1 - limits.min_delivered_percent / 100)
+        if settings.min_delivered_percent is not None:
+            self.most_curtailed_mwh = self.energy_mwh * (1 - settings.min_delivered_percent / 100)
         self.step_ups = [prices.step_up(self.outputs[f], power[f]) for f in places.farms]
         self._trunks: dict[Group, Floats] = {}
         self._choices: dict[tuple[Group, bool], list[Choice]] = {}
         self._feeder_costs: dict[bool, Floats] = {}
-        self._detours: dict[tuple[Link, Link], float] = {}
+        self._detours: dict[tuple[Link, Link], Detour | None] = {}
 
     @cached_property
     def shares(self) -> Floats:
@@ -99,7 +97,7 @@ class Problem:
         places, peak = self.places, self.scenarios.shares.max()
         shore = places.landfall_mw
         room = min(shore.sum() / self._total_mw, shore.max() / places.power_mw.max())
-        usual = BUDGET_LEAST_SHARE if self.limits.max_lifetime_cost else USUAL_LEAST_SHARE
+        usual = BUDGET_LEAST_SHARE if self.settings.max_lifetime_cost else USUAL_LEAST_SHARE
         least = min(usual * peak, 0.9 * room)
         return np.append(self.prices.full_size, peak - (peak - least) * TRIMS)
 
@@ -170,7 +168,7 @@ class Problem:
         return Choice(group, float(feeders + cost), float(outlay), float(landed), curtailed_mwh)
 
     def allows(self, group: Group) -> bool:
-        most = (self.limits.max_hub_mw or np.inf) * (1 + TOLERANCE)
+        most = self.places.hub_mw[group.hub] * (1 + TOLERANCE)
         return not group.feeders or self.power_mw(group.farms) <= most
 
     def worthwhile(self, choices: list[Choice]) -> list[Choice]:
@@ -180,8 +178,8 @@ class Problem:
             shore = self.landfall_mw(choice.group.landfall)
             uses = (
                 choice.landed_mw if shore < self._total_mw else 0.0,
-                choice.curtailed_mwh if self.limits.min_delivered_percent else 0.0,
-                choice.outlay if self.limits.max_lifetime_cost else 0.0,
+                choice.curtailed_mwh if self.settings.min_delivered_percent else 0.0,
+                choice.outlay if self.settings.max_lifetime_cost else 0.0,
             )
             beaten = any(all(map(operator.le, other, uses)) for _, other in kept)
             if not beaten and choice.landed_mw <= shore * (1 + TOLERANCE):
@@ -200,7 +198,7 @@ class Problem:
         shares = [(mw - self.landfall_mw(end)) / mw for end, mw in landed.items()]
         curtailed = sum(choice.curtailed_mwh for choice in plan)
         shares.append((curtailed - self.most_curtailed_mwh) / self.energy_mwh)
-        if budget := self.limits.max_lifetime_cost:
+        if budget := self.settings.max_lifetime_cost:
             shares.append(sum(choice.outlay for choice in plan) / budget - 1)
         return sum(share for share in shares if share > TOLERANCE)
 
@@ -212,29 +210,12 @@ class Problem:
     def detours(self, plan: Plan) -> dict[tuple[Link, Link], float]:
         """The pairs of a plan's links whose routes cross, with the allowance for each."""
         found = {}
-        for pair in _pairs(plan):
+        for pair in separate_pairs(link for choice in plan for link in choice.group.links):
             if pair not in self._detours:
-                self._detours[pair] = self._detour(*pair)
-            if self._detours[pair]:
-                found[pair] = self._detours[pair]
+                self._detours[pair] = find_detour(self.places, self.routes, *pair)
+            if detour := self._detours[pair]:
+                found[pair] = DETOUR_FACTOR * self._reference.cost_per_m * detour.extra_m
         return found
-
-    def _detour(self, one: Link, other: Link) -> float:
-        """About what it costs to lead one of two crossing links round the other's seaward end.
-
-        Routes that only share a way meet an even number of times once one is nudged aside.
-        """
-        nudged = shapely.transform(self.routes[other].line, lambda xy: xy + NUDGE_M)
-        if shapely.get_num_coordinates(self.routes[one].line.intersection(nudged)) % 2 == 0:
-            return 0.0
-        extra_m = min(self._way_round_m(one, other[0]), self._way_round_m(other, one[0]))
-        return DETOUR_FACTOR * self._reference.cost_per_m * extra_m
-
-    def _way_round_m(self, link: Link, node: int) -> float:
-        places = self.places
-        out, back, direct = map(places.straight_m, ((link[0], node), (node, link[1]), link))
-        width = np.sqrt(places.areas[node].area) if node in places.farms else 0.0
-        return out + back - direct + float(width)
 
     def _trunk(self, group: Group) -> Floats:
         """Cost, curtailed energy and capacity of the best trunk for each capacity."""
@@ -257,9 +238,3 @@ class Problem:
         for costs in (full, sized):
             np.fill_diagonal(costs, 0.0)
         self._feeder_costs = {False: full, True: sized}
-
-
-def _pairs(plan: Plan) -> Iterator[tuple[Link, Link]]:
-    """The pairs of links that have no node in common."""
-    links = sorted(link for choice in plan for link in choice.group.links)
-    return (pair for pair in combinations(links, 2) if len({*pair[0], *pair[1]}) == 4)

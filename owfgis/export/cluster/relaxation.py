@@ -14,7 +14,7 @@ import numpy as np
 from owfgis.arrays import Floats
 from owfgis.export.cluster.floors import IMPOSSIBLE, Floors
 from owfgis.export.cluster.master import ENERGY, MONEY, partition
-from owfgis.export.cluster.problem import Choice, Group, Problem, Scheme
+from owfgis.export.cluster.problem import Choice, ClusterProblem, Group, Scheme
 from owfgis.progress import Deadline
 from owfgis.solver.client import Solver
 
@@ -35,7 +35,6 @@ class Duals(NamedTuple):
     hubs: Floats
     landfalls: dict[int, float]
     curtailment: float
-    is_feasible: bool
 
     def reduced(self, choice: Choice) -> float:
         """By how much more than the optimum any plan with this choice costs."""
@@ -49,7 +48,9 @@ class Duals(NamedTuple):
 class Relaxation:
     """For one scheme. With ``smooth`` floors it is only a guide, and its optimum is no bound."""
 
-    def __init__(self, problem: Problem, scheme: Scheme, floors: Floors, *, smooth: bool) -> None:
+    def __init__(
+        self, problem: ClusterProblem, scheme: Scheme, floors: Floors, *, smooth: bool
+    ) -> None:
         self._problem, self._steps, self.is_bound = problem, floors.steps, not smooth
         self._feeders = problem.feeder_costs(scheme)
         options = slice(None if scheme == "shared_sized" else 1)
@@ -88,7 +89,7 @@ class Relaxation:
         unserved = model.columns(np.full(len(rows.farms), UNSERVED * dearest / MONEY), upper=2)
         model.entries(rows.farms, unserved)
         found = solver.relax(model.build(), deadline)
-        if found.duals is None or found.values is None:
+        if found.duals is None:
             return None
         prices = found.duals * MONEY
         return Duals(
@@ -97,7 +98,6 @@ class Relaxation:
             prices[rows.hubs],
             dict(zip(problem.places.landfalls, prices[rows.landfalls], strict=True)),
             float(prices[rows.curtailment]) / ENERGY,
-            found.values[unserved].sum() < 1e-6,
         )
 
     def _trunk_costs(self, trunk: Link, duals: Duals) -> Floats:

@@ -10,11 +10,13 @@ import pandas as pd
 from geopandas import GeoDataFrame
 
 from owfgis.design import Plot, Series
-from owfgis.economics import cable_capex
 from owfgis.export.cluster.distances import measure
-from owfgis.export.cluster.problem import SCHEMES, Group, Problem, Scheme
+from owfgis.export.cluster.problem import SCHEMES, ClusterProblem, Group, Scheme
 from owfgis.export.cluster.schemes import TITLES, Outcome
-from owfgis.export.system import ExportDesign, option_name
+from owfgis.export.corridors import Corridor
+from owfgis.export.options import NO_OPTIONS
+from owfgis.export.system import COSTS, ExportDesign, cable_rows, link_headline, option_name
+from owfgis.export.system import Link as BuiltLink
 from owfgis.wind.scenarios import duration_curve
 
 if TYPE_CHECKING:
@@ -23,23 +25,22 @@ if TYPE_CHECKING:
     from owfgis.routing.seabed import Seabed
 
 CAPEX = ("cable_capex", "platform_capex", "plant_capex", "reactor_capex")
-RUNNING = ("loss_cost", "upkeep_cost", "failure_cost", "curtailment_cost", "decommissioning_cost")
+RUNNING = tuple(name for name in COSTS if name not in ("investment", "lifetime_cost"))
 ENERGIES = ("loss_mwh", "outage_mwh", "curtailed_mwh")
 TIMES = np.linspace(0, 1, 101)
 MOST_CURVES = 6
 
 
 def describe_cluster(
-    problem: Problem, seabed: Seabed, outcomes: Mapping[Scheme, Outcome]
+    problem: ClusterProblem, seabed: Seabed, outcomes: Mapping[Scheme, Outcome]
 ) -> ExportDesign:
     """Compare the schemes, and draw the last, which has the highest income."""
     name, best = list(outcomes.items())[-1]
     grid, crs = best.grid, seabed.site.crs
-    cables = GeoDataFrame(list(_cables(problem, seabed, grid)), crs=crs)
+    built = {link: _built(problem, seabed, grid, g, link) for g, link, _ in _each_link(grid)}
+    cables = GeoDataFrame([row for link in built.values() for row in cable_rows(link)], crs=crs)
     platforms = GeoDataFrame(list(_platforms(problem, grid)), crs=crs)
     layers = {"export_cables": cables, "substations": platforms}
-    if len(hubs := platforms[platforms["role"] != "farm"]):
-        layers["hubs"] = hubs.reset_index(drop=True)
     schemes = {s: _scheme(problem, seabed, outcome) for s, outcome in outcomes.items()}
     distances = pd.DataFrame(_distances(problem))
     links = [row for s, o in outcomes.items() for row in _links(problem, s, o.grid)]
@@ -51,7 +52,7 @@ def describe_cluster(
         "duration_curves": _duration_curves(problem, grid),
     }
     summary = {
-        "best_scheme": name,
+        "best": name,
         "objective": best.objective,
         "bound": best.bound,
         "gap": schemes[name]["gap"],
@@ -63,7 +64,7 @@ def describe_cluster(
         "export": {
             "length_m": float(cables["length_m"].sum()),
             "capex": float(cables["capex"].sum()),
-            "links": [_headline(problem, grid, group) for group in grid.groups],
+            "links": [_trunk(problem, group, built[group.trunk]) for group in grid.groups],
             "landfalls": list(_landfalls(problem, seabed, grid)),
         },
         "distances": {
@@ -75,7 +76,7 @@ def describe_cluster(
     return ExportDesign(layers, tables, plots, summary)
 
 
-def _scheme(problem: Problem, seabed: Seabed, outcome: Outcome) -> dict[str, Any]:
+def _scheme(problem: ClusterProblem, seabed: Seabed, outcome: Outcome) -> dict[str, Any]:
     grid, value = outcome.grid, problem.prices.energy_value
 
     def total(field: str) -> float:
@@ -108,7 +109,7 @@ def _gain(scheme: dict[str, Any], other: dict[str, Any] | None) -> float | None:
     return 100 * (scheme["income"] - other["income"]) / abs(other["income"])
 
 
-def _load_mw(problem: Problem, grid: Grid, group: Group, link: Link) -> float:
+def _load_mw(problem: ClusterProblem, grid: Grid, group: Group, link: Link) -> float:
     """The most that a link carries."""
     farms = group.farms if link == group.trunk else link[:1]
     return float(min(grid.built[link].capacity_mw, problem.power_mw(farms)))
@@ -118,37 +119,24 @@ def _each_link(grid: Grid) -> Iterator[tuple[Group, Link, Any]]:
     return ((group, link, grid.built[link]) for group in grid.groups for link in group.links)
 
 
-def _cables(problem: Problem, seabed: Seabed, grid: Grid) -> Iterator[dict[str, Any]]:
-    ids = problem.places.ids
-    for group, link, built in _each_link(grid):
-        lines, load = grid.lines(link), _load_mw(problem, grid, group, link)
-        lay = measure(problem.places, seabed, link, lines)
-        for index, capex in enumerate(cable_capex(built.cable, lay)):
-            yield {
-                "from_id": ids[link[0]],
-                "to_id": ids[link[1]],
-                "circuit": index + 1,
-                "cable": built.cable.name,
-                "mode": built.cable.mode,
-                "voltage_kv": built.cable.voltage_kv,
-                "load_mw": load / built.circuits,
-                "capacity_mw": max(built.cables_mw, load) / built.circuits,
-                "loading_percent": 100 * load / built.cables_mw,
-                "length_m": lay.length_m[index],
-                "cable_length_m": lay.cable_length_m[index],
-                "capex": capex,
-                "geometry": lines[index],
-            }
+def _built(
+    problem: ClusterProblem, seabed: Seabed, grid: Grid, group: Group, link: Link
+) -> BuiltLink:
+    """A link as ``plan`` describes its own."""
+    places, lines = problem.places, grid.lines(link)
+    lay = measure(places, seabed, link, lines)
+    corridor = Corridor(places.ids[link[0]], places.ids[link[1]], tuple(lines), lay, np.inf)
+    return BuiltLink(corridor, _load_mw(problem, grid, group, link), grid.built[link], NO_OPTIONS)
 
 
-def _platforms(problem: Problem, grid: Grid) -> Iterator[dict[str, Any]]:
+def _platforms(problem: ClusterProblem, grid: Grid) -> Iterator[dict[str, Any]]:
     places = problem.places
     for group, link, built in sorted(_each_link(grid), key=lambda found: found[1]):
         node = link[0]
         is_farm, is_hub = node in places.farms, node == group.hub and bool(group.feeders)
         yield {
             "id": places.ids[node],
-            "role": "hub" if not is_farm else "farm and hub" if is_hub else "farm",
+            "role": "hub" if is_hub else "farm",
             "farm": places.farm_ids[node] if is_farm else None,
             "mode": built.cable.mode,
             "installed_mw": problem.power_mw(group.farms if is_hub else [node]),
@@ -159,20 +147,14 @@ def _platforms(problem: Problem, grid: Grid) -> Iterator[dict[str, Any]]:
         }
 
 
-def _headline(problem: Problem, grid: Grid, group: Group) -> dict[str, Any]:
-    places, built = problem.places, grid.built[group.trunk]
-    return {
-        "substation": places.ids[group.hub],
-        "farms": ", ".join(places.farm_ids[farm] for farm in group.farms),
-        "landfall": places.ids[group.landfall],
-        "cable": built.cable.name,
-        "circuits": int(built.circuits),
+def _trunk(problem: ClusterProblem, group: Group, built: BuiltLink) -> dict[str, Any]:
+    return link_headline(built) | {
         "installed_mw": problem.power_mw(group.farms),
-        "capacity_mw": float(built.capacity_mw),
+        "farms": ", ".join(problem.places.farm_ids[farm] for farm in group.farms),
     }
 
 
-def _landfalls(problem: Problem, seabed: Seabed, grid: Grid) -> Iterator[dict[str, Any]]:
+def _landfalls(problem: ClusterProblem, seabed: Seabed, grid: Grid) -> Iterator[dict[str, Any]]:
     """Each circuit takes a strip of shore as wide as the separation."""
     for landfall in sorted({group.landfall for group in grid.groups}):
         groups = [group for group in grid.groups if group.landfall == landfall]
@@ -185,7 +167,7 @@ def _landfalls(problem: Problem, seabed: Seabed, grid: Grid) -> Iterator[dict[st
         }
 
 
-def _links(problem: Problem, scheme: Scheme, grid: Grid) -> Iterator[dict[str, Any]]:
+def _links(problem: ClusterProblem, scheme: Scheme, grid: Grid) -> Iterator[dict[str, Any]]:
     ids = problem.places.ids
     for group, link, built in _each_link(grid):
         yield {
@@ -204,7 +186,7 @@ def _links(problem: Problem, scheme: Scheme, grid: Grid) -> Iterator[dict[str, A
         }
 
 
-def _distances(problem: Problem) -> Iterator[dict[str, Any]]:
+def _distances(problem: ClusterProblem) -> Iterator[dict[str, Any]]:
     """Each farm to its nearest landfall, as the crow flies and as a cable of its own would run."""
     places = problem.places
     for farm in places.farms:
@@ -215,28 +197,24 @@ def _distances(problem: Problem) -> Iterator[dict[str, Any]]:
         yield {
             "farm": places.farm_ids[farm],
             "nearest_landfall": places.ids[link[1]],
-            "straight_m": straight,
-            "routed_m": routed,
+            "straight_length_m": straight,
+            "length_m": routed,
             "longer_percent": 100 * (routed / straight - 1),
         }
 
 
 def _detour_percent(distances: pd.DataFrame) -> float | None:
-    known = distances.dropna()
-    return (
-        float(100 * (known["routed_m"].sum() / known["straight_m"].sum() - 1))
-        if len(known)
-        else None
-    )
+    routed, straight = distances.dropna()[["length_m", "straight_length_m"]].sum()
+    return 100 * (routed / straight - 1) if straight else None
 
 
-def _equipment(problem: Problem, grid: Grid) -> Iterator[dict[str, Any]]:
+def _equipment(problem: ClusterProblem, grid: Grid) -> Iterator[dict[str, Any]]:
     for _, link, built in _each_link(grid):
         units = "Transformers" if built.cable.mode == "hvac" else "Converters"
         items = (
             (f"{built.cable.mode.upper()} platform", 1, "piece", built.platform_capex),
             (f"{units} for {built.rating_mva:.0f} MVA", 1, "lot", built.plant_capex),
-            ("Shunt reactors", built.reactors_mvar, "Mvar", built.reactor_capex),
+            ("Shunt reactors", built.reactor_mvar, "Mvar", built.reactor_capex),
         )
         for item, quantity, unit, capex in items:
             if capex:
@@ -244,7 +222,7 @@ def _equipment(problem: Problem, grid: Grid) -> Iterator[dict[str, Any]]:
                 yield {"item": name, "quantity": float(quantity), "unit": unit, "capex": capex}
 
 
-def _duration_curves(problem: Problem, grid: Grid) -> pd.DataFrame:
+def _duration_curves(problem: ClusterProblem, grid: Grid) -> pd.DataFrame:
     """Of the whole cluster, of each hub, and of each farm."""
     places = problem.places
     groups = [("All farms", tuple(places.farms))]

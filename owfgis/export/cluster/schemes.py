@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -13,7 +12,7 @@ from owfgis.export.cluster.floors import Floors
 from owfgis.export.cluster.genetic import Genetic
 from owfgis.export.cluster.grids import Grid, Grids
 from owfgis.export.cluster.milp import Milp
-from owfgis.export.cluster.problem import SCHEMES, Problem, Scheme
+from owfgis.export.cluster.problem import SCHEMES, ClusterProblem, Scheme
 from owfgis.progress import Deadline
 from owfgis.solver.client import Solver
 
@@ -25,8 +24,9 @@ TITLES: dict[Scheme, str] = {
     "shared": "shared hubs",
     "shared_sized": "shared hubs with optimised capacity",
 }
+LEAST_SEARCH_TIME = 0.5  # of the time limit, however long the routing took
 # Each step's share of the time that is left when it starts.
-GENETIC_TIME, FLOORS_TIME = 0.35, 0.5
+SEARCH_TIME, GENETIC_TIME, FLOORS_TIME = 0.8, 0.35, 0.5
 SCHEME_TIME: dict[Scheme, float] = {"point_to_point": 0.2, "shared": 0.35, "shared_sized": 1.0}
 
 
@@ -38,43 +38,44 @@ class Outcome(NamedTuple):
     bound: float | None
 
 
-def solve_schemes(problem: Problem, seabed: Seabed, deadline: Deadline) -> dict[Scheme, Outcome]:
+def solve_schemes(
+    problem: ClusterProblem, seabed: Seabed, deadline: Deadline
+) -> dict[Scheme, Outcome]:
     """The best grid of each scheme that has one. If none has, the error says why."""
+    if seabed.settings.solver.quick:
+        deadline = deadline.untimed()
     with Solver() as solver:
-        study = _Study(problem, seabed, solver)
-        with study.stoppable(deadline):
-            study.search(deadline)
+        study = _Study(problem, seabed, solver, deadline)
+        study.search()
         return study.outcomes()
 
 
 class _Study:
-    def __init__(self, problem: Problem, seabed: Seabed, solver: Solver) -> None:
-        self.problem, self.solver = problem, solver
+    def __init__(
+        self, problem: ClusterProblem, seabed: Seabed, solver: Solver, deadline: Deadline
+    ) -> None:
+        self.problem, self.solver, self.deadline = problem, solver, deadline
         self.settings, self.progress = seabed.settings, seabed.progress
-        self.grids = Grids(problem, seabed, solver)
+        self.grids = Grids(problem, seabed, solver, deadline)
         self.genetic: dict[Scheme, Genetic] = {}
         self.milp: dict[Scheme, Milp] = {}
 
-    @contextmanager
-    def stoppable(self, deadline: Deadline) -> Iterator[None]:
+    def search(self) -> None:
         """Ctrl-C ends the search, once there is a plan to lay."""
+        solver = self.settings.solver
+        least_s = LEAST_SEARCH_TIME * solver.time_limit_s
+        searching = Deadline(max(SEARCH_TIME * self.deadline.left, least_s))
         try:
-            yield
+            if solver.quick or self.settings.cluster.search == "genetic":
+                self._evolve(searching)
+            else:
+                self._evolve(searching.share(GENETIC_TIME))
+                self._optimise(searching)
         except KeyboardInterrupt:
             if not any(map(self._searches, SCHEMES)):
                 raise
-            deadline.cancel()
+            self.deadline.cancel()
             self.progress.interrupted = True
-
-    def search(self, deadline: Deadline) -> None:
-        if self.settings.solver.quick:
-            self._evolve(deadline.untimed())
-        elif self.problem.limits.search == "genetic":
-            self._evolve(deadline)
-        else:
-            if self.problem.limits.warm_start:
-                self._evolve(deadline.share(GENETIC_TIME))
-            self._optimise(deadline)
 
     def outcomes(self) -> dict[Scheme, Outcome]:
         found: dict[Scheme, Outcome] = {}
@@ -117,7 +118,7 @@ class _Study:
             search = self.milp[scheme] = Milp(self.problem, scheme, self.solver)
             search.offer(start)
             search.offer(start and self.problem.resized(start, scheme))
-            search.offer(self.genetic[scheme].plan if self.genetic else None)
+            search.offer(self.genetic[scheme].plan)
             if scheme != "point_to_point" and floors is None:
                 self.progress.update("Bounding the cost of every group")
                 floors = Floors(self.problem)
@@ -168,7 +169,7 @@ class _Study:
         return Outcome(grid, objective, min(bound, objective) if bound > 0 else None)
 
     def _why_none(self, scheme: Scheme) -> str:
-        limits, places = self.problem.limits, self.problem.places
+        limits, places = self.problem.settings, self.problem.places
         clashing = [
             f"cluster.{name} = {value:,.10g}"
             for name in ("max_lifetime_cost", "min_delivered_percent")

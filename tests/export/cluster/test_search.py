@@ -48,7 +48,7 @@ def every_choice(problem):
             group, power = Group(hub, end, farms), places.power_mw[list(farms)].sum()
             if hub in places.farms and hub not in farms:
                 continue
-            if group.feeders and power > (problem.limits.max_hub_mw or math.inf):
+            if group.feeders and power > (problem.settings.max_hub_mw or math.inf):
                 continue
             trunks = problem.trunk_options(group, problem.routes[hub, end].lay, problem.shares)
             trunks = trunks.cheapest_by_capacity()
@@ -64,7 +64,7 @@ def every_choice(problem):
 
 def brute_force(problem, choices):
     choices, best = sorted(choices, key=lambda choice: choice.cost), math.inf
-    spare = 1 - (problem.limits.min_delivered_percent or 0) / 100
+    spare = 1 - (problem.settings.min_delivered_percent or 0) / 100
 
     def extend(plan, left, cost):
         nonlocal best

@@ -67,9 +67,9 @@ def test_the_independent_judge_finds_no_fault(design, shared, tmp_path):
 
 def test_a_route_goes_round_the_farm_in_its_way():
     found = owfgis.cluster(cluster_site(ROW[:2]), quick=True).tables["farm_distances"]
-    assert list(found["straight_m"]) == pytest.approx([60_000, 68_000])
+    assert list(found["straight_length_m"]) == pytest.approx([60_000, 68_000])
     round_a = np.hypot(6, 2) + 4 + np.hypot(58, 2)
-    assert list(found["routed_m"]) == pytest.approx([60_000, 1000 * round_a])
+    assert list(found["length_m"]) == pytest.approx([60_000, 1000 * round_a])
 
 
 def test_a_lone_farm_costs_what_its_export_link_does():
@@ -105,7 +105,7 @@ def test_a_small_landfall_leaves_only_the_sized_scheme():
 
 def test_the_limit_on_a_hub_parts_farms_that_would_share():
     site = cluster_site(PAIR)
-    assert list(owfgis.cluster(site).substations["role"]) == ["farm and hub", "farm"]
+    assert list(owfgis.cluster(site).substations["role"]) == ["hub", "farm"]
     apart = owfgis.cluster(site, settings={"cluster.max_hub_mw": 200})
     assert list(apart.substations["to_id"]) == ["L1", "L1"]
 
@@ -133,7 +133,7 @@ def test_given_platforms_and_hub_sites_are_used():
         cluster_site(farms, substations=given), settings={"cluster.reach_km": 12}
     )
     assert list(design.substations["id"]) == ["OSS", "B", "C", "Island"]
-    assert list(design.layers["hubs"]["installed_mw"]) == [300]
+    assert list(design.substations.query("role == 'hub'")["installed_mw"]) == [300]
     assert design.substations.geometry[0] == given.geometry[0]
 
 
