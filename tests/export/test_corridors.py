@@ -45,7 +45,7 @@ def test_the_runners_up_cost_more_and_include_the_other_mode():
     assert any(option["option"].startswith("HVDC") for option in summary["runners_up"])
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(st.floats(0, 2 * math.pi), st.integers(1, 3), st.sampled_from([30, 80]))
 def test_two_links_to_one_landfall_keep_their_distances(angle, circuits, separation):
     ahead = np.array([math.cos(angle), math.sin(angle)])

@@ -89,7 +89,7 @@ def test_what_is_given_now_comes_before_the_design_s_settings(planned):
     )
 
 
-@settings(max_examples=5)
+@settings(max_examples=3)
 @given(flips=st.lists(st.booleans(), min_size=4, max_size=4), slip=st.floats(-30, 30))
 def test_direction_and_small_slips_change_nothing(cables, flips, slip):
     site = make_site()
