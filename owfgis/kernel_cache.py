@@ -46,7 +46,7 @@ class _PrivateLocator(caching.InTreeCacheLocator):
         return str(_private_folder() / self.get_suitable_cache_subpath(self._py_file))
 
 
-def _for_our_kernels(locator: Any) -> type:
+def _for_our_kernels(locator: Any) -> Any:
     """One of numba's places for a cache, which leaves the kernels of other packages alone."""
 
     class Locator(locator):
@@ -78,12 +78,10 @@ def _private_folder() -> Path:
     return Path(passing)
 
 
-caching.CacheImpl._locator_classes[:0] = map(
-    _for_our_kernels,
-    [
-        caching.UserProvidedCacheLocator,  # NUMBA_CACHE_DIR
-        caching.InTreeCacheLocator,
-        caching.UserWideCacheLocator,
-        _PrivateLocator,
-    ],
+_PLACES = (
+    caching.UserProvidedCacheLocator,  # NUMBA_CACHE_DIR
+    caching.InTreeCacheLocator,
+    caching.UserWideCacheLocator,
+    _PrivateLocator,
 )
+caching.CacheImpl._locator_classes[:0] = [_for_our_kernels(place) for place in _PLACES]

@@ -80,13 +80,18 @@ def sweep(
 def brief_rows(table: pd.DataFrame, currency: str) -> list[dict[str, str]]:
     """The varied settings and the plotted figures of each case, as people read them."""
     return [
-        {key: str(row[key]) for key in (*table.attrs["varied"], "status")}
+        {_title(key): str(row[key]) for key in (*table.attrs["varied"], "status")}
         | {
-            key: format_value(measure_of(key, row), row[key], currency)
+            _title(key): format_value(measure_of(key, row), row[key], currency)
             for key in table.attrs["plotted"]
         }
         for row in table.to_dict("records")
     ]
+
+
+def _title(key: str) -> str:
+    """A dotted key with spaces, where a narrow column can break it."""
+    return key.removeprefix("schemes.").replace(".", " ")
 
 
 class _Store:

@@ -19,7 +19,7 @@ from owfgis.progress import Progress
 _FARM = ("array.objective", "array.capex", "array.length_m", "export.lifetime_cost")
 USUAL_FIGURES = {
     "plan": _FARM,
-    "evaluate": _FARM,
+    "evaluate": (*_FARM, "violations.count"),
     "compare": ("branched.total", "ring.total"),
     "nplus": ("schemes.*.lifetime_cost",),
     "cluster": ("schemes.*.income",),

@@ -3,7 +3,6 @@
 import hashlib
 import pickle
 import tempfile
-import time
 from dataclasses import dataclass, field, replace
 from functools import partial
 from importlib import import_module
@@ -12,6 +11,7 @@ from typing import Any, Literal
 
 from owfgis import child
 from owfgis.errors import InfeasibleError, OwfgisError
+from owfgis.progress import CLOCK
 from owfgis.version import VERSION
 
 
@@ -55,9 +55,9 @@ def _study(parcel: Any, settings: Any, folder: Path, moved: dict[Path, Path]) ->
     site = parcel.site.replace(settings=settings.changed({k: moved[x] for k, x in files.items()}))
     arguments = parcel.arguments | {name: moved[path] for name, path in layouts.items()}
     study = getattr(import_module(f"owfgis.studies.{parcel.study}"), parcel.study)
-    began = time.monotonic()
+    began = CLOCK.now()  # which stands still while numba compiles
     design = study(site, **arguments)
-    seconds = time.monotonic() - began
+    seconds = CLOCK.now() - began
     # The record of the run names the user's files, not the copies.
     hashes = {str(path): hashlib.sha256(parcel.files[path]).hexdigest() for path in moved}
     site = design.site.replace(sources=parcel.site.sources | hashes)
