@@ -11,6 +11,7 @@ import owfgis
 
 SAMPLES = Path(__file__).parents[1] / "sample_sites"
 OFF_CORNER_M = 500
+PAPER_ROWS_M = 94_500  # the conventional layout of Shen et al.
 
 
 def table(header: str, rows: list[list[str]]) -> None:
@@ -46,6 +47,8 @@ def shen(effort: dict) -> None:
         design, spent = timed_plan(site, objective=objective, **effort)
         rows.append(row(f"`--objective {objective}`", design, spent))
     table("shen_63 | Length, km | Losses, % | Cable saved | Losses saved | Gap | Time, s", rows)
+    saved = 1 - design.summary["array"]["length_m"] / PAPER_ROWS_M
+    print(f"\nAgainst the paper's conventional layout, the last saves {saved:.0%} of the cable.")
 
 
 def chen(effort: dict) -> None:
@@ -54,10 +57,11 @@ def chen(effort: dict) -> None:
         "Centres, reallocation and Prim's tree": owfgis.evaluate(site, baseline="prim"),
         "`owfgis plan`": owfgis.plan(site, **effort),
     }
-    rows = []
+    rows, totals = [], []
     for name, design in designs.items():
         array, electrical = design.summary["array"], design.summary["electrical"]
         total = array["capex"] + electrical["loss_cost"]
+        totals.append(total)
         money = (f"{value:,.0f}" for value in (array["capex"], electrical["loss_cost"], total))
         loss_kw = electrical["loss_mwh_per_year"] / 8.76
         most = design.array_cables["loading_percent"].max()
@@ -66,6 +70,7 @@ def chen(effort: dict) -> None:
         )
     header = "chen_50 | Length, km | Mean loss, kW | Cables, $ | Losses, $ | Total, $ | Top loading"
     table(header, rows)
+    print(f"\nThe plan costs {1 - totals[1] / totals[0]:.0%} less than the spanning tree.")
 
 
 if __name__ == "__main__":
