@@ -1,6 +1,7 @@
 """The currents of three-phase faults."""
 
 import math
+from typing import Any
 
 import numpy as np
 from power_grid_model import FaultPhase, FaultType, ShortCircuitVoltageScaling
@@ -24,7 +25,7 @@ def fault_currents_ka(network: Network, rules: ElectricalSettings) -> Floats:
     uncharged = network._replace(capacitance_nf=np.zeros(len(network.ends)))
     model = build_model(uncharged, 1.0, source_va, fault=fault)
     places = np.arange(network.node_count)[:, None]
-    result = model.calculate_short_circuit(  # type: ignore[call-overload]
+    result: Any = model.calculate_short_circuit(  # type: ignore[call-overload]
         update_data={"fault": components("update", "fault", places.shape, fault_object=places)},
         output_component_types=["fault"],
         short_circuit_voltage_scaling=ShortCircuitVoltageScaling.maximum,

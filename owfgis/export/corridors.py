@@ -23,6 +23,7 @@ from owfgis.export.options import LinkOptions
 from owfgis.export.side_by_side import Spacing, lay_circuits, widened
 from owfgis.progress import Progress
 from owfgis.routing.seabed import Seabed, with_room
+from owfgis.routing.single import foreign_farms
 from owfgis.settings import Settings
 from owfgis.site.model import Site, required_layer
 from owfgis.site.wind import farm_output
@@ -123,7 +124,7 @@ class _Planner:
     def __init__(
         self, site: Site, settings: Settings, power_mw: Floats, progress: Progress
     ) -> None:
-        self.settings, self.power_mw = settings, power_mw
+        self.site, self.settings, self.power_mw = site, settings, power_mw
         self.turbines = required_layer(site, "turbines")
         self.substations = required_layer(site, "substations")
         self.landfalls = allowed_landfalls(site, settings.export.landfall)
@@ -195,18 +196,19 @@ class _Planner:
         power = required_mw(self.settings, self.power_mw[index])
         return too_much_power(self.substations["id"][index], power, length_m)
 
-    def _structures(self, index: int, extra_m: float = 0.0) -> Geometry:
-        """The clearance round every structure but this substation."""
+    def _kept_clear(self, index: int, extra_m: float = 0.0) -> Geometry:
+        """The clearance round every structure but this substation, and the farms of others."""
         turbines = shapely.get_coordinates(self.turbines.geometry)
         others = shapely.multipoints(np.concatenate([turbines, np.delete(self.starts, index, 0)]))
-        return widened(others, max(self.settings.array.clearance_m, 1.0) + extra_m)
+        kept = widened(others, max(self.settings.array.clearance_m, 1.0) + extra_m)
+        return kept.union(widened(foreign_farms(self.site, self.starts[[index]]), extra_m))
 
     def _choose_landfalls(self) -> tuple[Ints, list[LineString], list[int]]:
         """Each substation's landfall, its route if it were alone, and its number of circuits."""
         cost = np.full((len(self.starts), len(self.ends)), np.inf)
         found = {}
         for index, start in enumerate(self.starts):
-            routes = self.seabed.routes(start, self.ends, avoid=self._structures(index))
+            routes = self.seabed.routes(start, self.ends, avoid=self._kept_clear(index))
             for landfall, route in enumerate(routes):
                 if route is not None:
                     lay = self.seabed.measure(np.array([route], dtype=object), rises=RISES)
@@ -231,7 +233,7 @@ class _Planner:
         nearest = int(np.hypot(*(self.ends - self.starts[index]).T).argmin())
         reason = ""
         try:
-            self.seabed.route(self.starts[index], self.ends[nearest], avoid=self._structures(index))
+            self.seabed.route(self.starts[index], self.ends[nearest], avoid=self._kept_clear(index))
         except InfeasibleError as error:
             reason = f" Towards {self.landfalls['id'][nearest]}: {error}"
         return InfeasibleError(f"{self.substations['id'][index]} can reach no landfall.{reason}")
@@ -241,7 +243,7 @@ class _Planner:
     ) -> dict[int, list[LineString]]:
         largest = max(array_catalogue(self.settings.array), key=lambda cable: cable.capacity_mw)
         per_feeder = max(1.0, largest.capacity_mw / self.turbines["power_mw"].mean())
-        mesh = Mesh(shapely.get_coordinates(self.turbines.geometry), self.starts, per_feeder)
+        mesh = Mesh(self.site, per_feeder)
         lines: dict[int, list[LineString]] = {}
         for turn, index in enumerate(order):
             laid = [line for link in lines.values() for line in link]
@@ -252,7 +254,7 @@ class _Planner:
                 index,
                 routes[index],
                 circuits=circuits[index],
-                avoid=self._structures(index, half),
+                avoid=self._kept_clear(index, half),
                 width_m=self.settings.array.clearance_m + half,
                 array_cost_per_m=largest.cost_per_m,
                 laid=laid,
@@ -270,8 +272,8 @@ class _Planner:
         laid: list[LineString],
         following: int,
     ) -> list[LineString]:
-        structures = self._structures(index)
-        for avoid in [structures] if walls.is_empty else [structures.union(walls), structures]:
+        kept = self._kept_clear(index)
+        for avoid in [kept] if walls.is_empty else [kept.union(walls), kept]:
             try:
                 return lay_circuits(
                     self.seabed,

@@ -17,22 +17,33 @@ from shapely.ops import substring
 from owfgis.arrays import Bools, Floats, Ints
 from owfgis.economics import cable_capex
 from owfgis.export.side_by_side import NOTHING, widened
+from owfgis.routing.closures import ON_EDGE_M, Walls, outside
+from owfgis.routing.search.visibility import shortest_paths
+from owfgis.site.model import Site, required_layer
 
 if TYPE_CHECKING:
     from owfgis.routing.seabed import Seabed
 
 EXITS = 48
+MOST_CORNERS = 1000  # beyond this, links that meet an obstacle are left out of the mesh
+STRANDED_M = 1e9  # the way home of a turbine that has none
 OUTSIDE_M = 200.0  # how far beyond the clearance of the outer turbines the exits lie
 
 
 class Mesh:
-    """The links between neighbouring structures, as a stand-in for the array that is to come."""
+    """The links between neighbouring structures, as a stand-in for the array that is to come.
 
-    def __init__(self, turbines: Floats, substations: Floats, turbines_per_feeder: float) -> None:
-        self.points = np.concatenate([substations, turbines])
-        self._roots, self._per_feeder = len(substations), turbines_per_feeder
-        self.pairs = _neighbours(self.points)
-        self.links = shapely.linestrings(self.points[self.pairs])
+    They go round exclusions and stay in the boundary, so a route can be seen to cut off an arm.
+    """
+
+    def __init__(self, site: Site, turbines_per_feeder: float) -> None:
+        stations, turbines = required_layer(site, "substations"), required_layer(site, "turbines")
+        self.points = shapely.get_coordinates([*stations.geometry, *turbines.geometry])
+        self._roots, self._per_feeder = len(stations), turbines_per_feeder
+        pairs = _neighbours(self.points)
+        links = shortest_paths(_array_walls(site), self.points, pairs, MOST_CORNERS)
+        found = ~shapely.is_missing(links)
+        self.pairs, self.links = pairs[found], links[found]
         self._lengths = shapely.length(self.links)
 
     def cut_by(self, lines: Sequence[LineString]) -> Bools:
@@ -41,14 +52,23 @@ class Mesh:
         return shapely.intersects(self.links, shapely.MultiLineString(beyond))
 
     def array_m(self, cut: Bools) -> float:
-        """An estimate of the array's length without these links; infinite if it falls apart.
+        """An estimate of the array's length without these links.
 
         A spanning tree joins the turbines, and each pays its share of a feeder's way home.
         """
         size = len(self.points)
         graph = coo_array((self._lengths[~cut], self.pairs[~cut].T), shape=(size, size)).tocsr()
         home = dijkstra(graph, directed=False, indices=range(self._roots), min_only=True)
+        home = np.minimum(home, STRANDED_M)
         return float(minimum_spanning_tree(graph).sum() + home.sum() / self._per_feeder)
+
+
+def _array_walls(site: Site) -> Walls:
+    closed = site.exclusion_area
+    if site.boundary is not None:
+        boundary = site.boundary.union_all()
+        closed = closed.union(outside(boundary, boundary).area)
+    return Walls.of(closed.buffer(-2 * ON_EDGE_M, join_style="mitre"))
 
 
 def _neighbours(points: Floats) -> Ints:

@@ -43,14 +43,20 @@ def _search(points: Floats, seabed: Seabed) -> Geometries:
 def kept_clear(site: Site, ends: Floats) -> shapely.Geometry:
     """The farms that hold no end, and the clearance round each structure that is at none."""
     places, clearance = shapely.multipoints(ends), site.settings.array.clearance_m
-    areas = [shapely.Polygon()]
-    if site.farms is not None:
-        areas += list(site.farms.geometry[site.farms.distance(places) > SAME_PLACE_M])
+    areas = [foreign_farms(site, ends)]
     for layer in (site.turbines, site.substations):
         if layer is not None and clearance:
             others = layer.geometry[layer.distance(places) > 1.02 * clearance].to_numpy()
             areas.append(buffered_union(others, np.full(len(others), clearance)))
     return shapely.union_all(areas)
+
+
+def foreign_farms(site: Site, ends: Floats) -> shapely.Geometry:
+    """The farms that hold none of these points."""
+    if site.farms is None:
+        return shapely.Polygon()
+    foreign = site.farms.distance(shapely.multipoints(ends)) >= SAME_PLACE_M
+    return shapely.union_all([shapely.Polygon(), *site.farms.geometry[foreign]])
 
 
 def _note_landings(seabed: Seabed, places: list[Place]) -> None:

@@ -88,6 +88,24 @@ def test_a_corridor_leaves_the_farm_early_if_cutting_it_would_cost_the_array_mor
     assert inside_farm_m(700) < 7000  # it is out before it passes S1
 
 
+def test_the_export_does_not_cut_off_an_arm_of_the_boundary():
+    """The straight way crosses the right arm of a U, whose top no array cable could then leave."""
+    notched = shapely.box(-200, -200, 4200, 4200) - shapely.box(2300, 300, 2700, 5000)
+    site = farm(5, 5, substations=((500, 2500),), landfall=(30_000, 2500))
+    boundary = layer([notched])
+    site = site.replace(boundary=boundary, turbines=site.turbines.clip(boundary))
+    (line,) = export(site, circuits=1).layers["export_cables"].geometry
+    pieces = shapely.get_parts(boundary.geometry[0] - line.buffer(1))
+    assert max(site.turbines.within(piece).sum() for piece in pieces) == len(site.turbines)
+
+
+def test_the_export_goes_round_the_farm_of_a_neighbour():
+    areas = [shapely.box(-200, -200, 3200, 2200), shapely.box(-9000, -2000, -6000, 2000)]
+    site = farm(farms=layer(areas, id=["own", "other"], capacity_mw=100))
+    cables = export(site, circuits=2).layers["export_cables"]
+    assert not cables.intersects(site.farms.geometry[1].buffer(-0.01)).any()
+
+
 def test_a_full_landfall_sends_a_substation_to_the_next():
     landfalls = layer([(-9000, 0), (-12_000, 9000)], id=["near", "far"], capacity_mw=[70, None])
     site = farm(substations=((500, 500), (2500, 1500)), landfalls=landfalls)
