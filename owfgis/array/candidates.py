@@ -197,9 +197,8 @@ def _floor(ground: Ground, pairs: Ints, best: Lay, ends: Ints, candidates: Lay) 
     barred = straight > (ground.settings.max_link_m or np.inf)
     barred[np.diag_indices(ground.turbines)] = True
     for table, routed, bent in zip(floor, best, candidates, strict=True):
-        if (
-            table is not floor.length_m or ground.seabed.is_plain
-        ):  # the cheapest may not be shortest
+        # On an uneven seabed, the cheapest route need not be the shortest.
+        if table is not floor.length_m or ground.seabed.is_plain:
             _assign(table, pairs, routed)
         np.minimum.at(table, (ends[:, 0], ends[:, 1]), bent)
         _assign(table, ends, table[ends[:, 0], ends[:, 1]])

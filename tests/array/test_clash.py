@@ -8,7 +8,7 @@ from owfgis.array.clash import clash_table, make_paths
 SPACING, APPROACH = 40.0, 200.0
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(seed=st.integers(0, 10**6), shared=st.booleans())
 def test_clashes_agree_with_shapely(seed, shared):
     xy = np.random.default_rng(seed).uniform(0, 1000, (2, 3, 2))

@@ -79,10 +79,7 @@ def test_a_substation_stands_off_the_turbine_at_the_centre():
         ({}, 1),
         ({"siting.count": 2}, 2),
         ({"array.substation_capacity_mw": 50}, 2),
-        (
-            {"array.substation_capacity_mw": 45},
-            3,
-        ),  # two would take 90 MW, but not in whole turbines
+        ({"array.substation_capacity_mw": 45}, 3),  # two take 90 MW, but not in whole turbines
         ({"array.max_feeders": 1}, 3),
     ],
 )

@@ -77,8 +77,9 @@ def test_ctrl_c_while_sizes_are_chosen_skips_the_long_search():
 
 def test_a_farm_too_large_for_the_bound_is_planned_without_one(monkeypatch):
     monkeypatch.setattr(model, "MAX_ARCS", 1000)
-    design, _ = plan_array(SITE, cables((70, 400)), solver={"time_limit_s": 0.1})
-    assert (len(design.cables), design.summary["gap"]) == (72, None)
+    site = farm(grid(4, 4), [(1500, -900)])
+    design, _ = plan_array(site, cables((70, 400)), solver={"time_limit_s": 0.1})
+    assert (len(design.cables), design.summary["gap"]) == (16, None)
 
 
 def test_a_tiny_rating_among_large_ones_does_not_blow_up_the_bound():

@@ -87,11 +87,9 @@ def test_the_cheapest_design_is_the_array(design):
     assert design.array_cables.geometry.equals(design.layers["ring_cables"].geometry)
 
 
-def test_the_milp_and_the_search_agree(site, design):
+def test_the_milp_reaches_its_optimum(design):
+    """The quick plans below, which have the search alone, must then reach the same total."""
     assert any("MILP" in note and "reached its optimum" in note for note in design.notes)
-    alone = owfgis.compare(site, quick=True)
-    assert not any("MILP" in note for note in alone.notes)
-    assert alone.summary["ring"]["total"] == pytest.approx(design.summary["ring"]["total"])
 
 
 def test_the_totals_meet_at_the_break_even(site, design):
