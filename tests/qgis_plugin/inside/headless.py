@@ -1,5 +1,6 @@
 """Checks through processing.run, with no desktop. Run by the Python that QGIS is built for."""
 
+import json
 import math
 import os
 import sys
@@ -123,7 +124,8 @@ def check_plan_takes_layers_as_qgis_shows_them_despite_its_environment():
     stations = memory_layer("Platforms", "id:string", rows, "EPSG:3857")
     stations.selectByIds([1])
     settings = HOME / "réglages.toml"
-    settings.write_text('site = "no"\n[layers]\nland = "no"\n[array]\nslack_percent = 50 # [')
+    tables = '[layers]\nland = "no"\n[solver]\ntime_limit_s = 77\n[array]\nslack_percent = 50 # ['
+    settings.write_text(f'site = "no"\n{tables}')
     output = HOME / "mes résultats" / "plan é.gpkg"
     parameters = QUICK | {
         "TURBINES": turbines,
@@ -151,6 +153,10 @@ def check_plan_takes_layers_as_qgis_shows_them_despite_its_environment():
     assert all(name.startswith("132") for name in column(cables, "cable"))
     assert "leaflet" in Path(made["MAP"]).read_text()
     assert made["EXPORT_CABLES"] is None
+    record = dict(
+        zip(*(column(f"{output}|layername=run", key) for key in ("key", "value")), strict=True)
+    )
+    assert json.loads(record["settings"])["solver"]["time_limit_s"] == 77
     opened = QgsVectorLayer(cables)
     assert opened.renderer().classAttribute() == "cable"
 
