@@ -7,6 +7,7 @@ import argparse
 import csv
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -128,6 +129,8 @@ class Bench:
                 found = self.plan(*self.stored(title, own, 70), 30, "--objective", "length")
                 excess = found["length"] / reference - 1
                 row(title, f"{found['length']:,.0f}", f"{excess:+.2%}", f"{found['gap']:.2%}")
+            outside_m, led_m = reference_inside(read, system.with_name(f"ROWP_{name}.yaml"))
+            row(f"Its reference, {outside_m:,.0f} m of it led inside", f"{led_m:,.0f}", "", "")
 
     def scale(self, _: str) -> None:
         """Synthetic farms: blocks of 125 turbines, each round a substation."""
@@ -150,6 +153,20 @@ class Bench:
             layer.to_file(site, layer=key)
         cables.write_text(f"name,capacity_mw,cost_per_m\nsmall,30,500\nlarge,{capacity_mw},700\n")
         return site, cables
+
+
+def reference_inside(site: owfgis.Site, farm: Path) -> tuple[float, float]:
+    """The metres of a windIO layout outside the boundary, and its length if led round a corner."""
+    edges = json.loads(re.search(r"edges: (.*?\]\])", farm.read_text(), re.S)[1])
+    xy = shapely.get_coordinates([*site.turbines.geometry, *site.substations.geometry])
+    area = site.boundary.union_all()
+    corners, outside_m, length_m = shapely.get_coordinates(area), 0.0, 0.0
+    for one, other, _ in edges:
+        ways = [shapely.LineString([xy[one], xy[other]])]
+        outside_m += ways[0].difference(area.buffer(1)).length
+        ways += [shapely.LineString([xy[one], corner, xy[other]]) for corner in corners]
+        length_m += min(way.length for way in ways if area.buffer(1).covers(way))
+    return outside_m, length_m
 
 
 def points(prefix: str, km: np.ndarray, **fields: float) -> gpd.GeoDataFrame:
