@@ -11,7 +11,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 from scipy.spatial import Delaunay, QhullError
-from shapely import Geometry, LineString
+from shapely import Geometry, LineString, MultiPoint
 from shapely.ops import substring
 
 from owfgis.arrays import Bools, Floats, Ints
@@ -45,11 +45,14 @@ class Mesh:
         found = ~shapely.is_missing(links)
         self.pairs, self.links = pairs[found], links[found]
         self._lengths = shapely.length(self.links)
+        self.corners = np.array([MultiPoint(link.coords[1:-1]) for link in self.links], object)
 
-    def cut_by(self, lines: Sequence[LineString]) -> Bools:
-        """The links that routes cross after leaving their substations."""
+    def cut_by(self, lines: Sequence[LineString], width_m: float) -> Bools:
+        """The links that routes cross after leaving their substations, or pin against a corner."""
         beyond = [substring(line, min(1.0, line.length / 2), line.length) for line in lines]
-        return shapely.intersects(self.links, shapely.MultiLineString(beyond))
+        routes = shapely.MultiLineString(beyond)
+        pinned = shapely.dwithin(self.corners, routes, width_m)
+        return shapely.intersects(self.links, routes) | pinned
 
     def array_m(self, cut: Bools) -> float:
         """An estimate of the array's length without these links.
@@ -97,19 +100,21 @@ def guiding_walls(
     rejoins the direct route. It costs its own cables, plus the array's detours round it.
     ``width_m`` is how far the centre line stays from turbines, as ``avoid`` also holds.
     """
-    cut_before = mesh.cut_by(laid)
-    if not (mesh.cut_by([direct]) & ~cut_before).any():
+    cut_before = mesh.cut_by(laid, width_m)
+    if not (mesh.cut_by([direct], width_m) & ~cut_before).any():
         return NOTHING
     farm = widened(shapely.multipoints(mesh.points).convex_hull, width_m)
     candidates = [direct, *_ways_round(seabed, direct, farm, avoid)]
     lay = seabed.measure(np.array(candidates, dtype=object), rises=(False, False))
-    cuts = [mesh.cut_by([line]) | cut_before for line in candidates]
+    cuts = [mesh.cut_by([line], width_m) | cut_before for line in candidates]
     array_m = np.array([mesh.array_m(cut) for cut in cuts])
     best = int(np.argmin(circuits * cable_capex(seabed.cable, lay) + array_cost_per_m * array_m))
     if np.array_equal(cuts[best], cuts[0]):
         return NOTHING
     kept = ~cuts[best] & (mesh.pairs != substation).all(axis=1)
-    return widened(shapely.multilinestrings(mesh.links[kept]), 1.0) if kept.any() else NOTHING
+    corners = MultiPoint(shapely.get_coordinates(mesh.corners[~cuts[best]]))
+    links = widened(shapely.MultiLineString(list(mesh.links[kept])), 1.0)
+    return links.union(widened(corners, seabed.settings.array.clearance_m))
 
 
 def _ways_round(

@@ -88,14 +88,15 @@ def test_a_corridor_leaves_the_farm_early_if_cutting_it_would_cost_the_array_mor
     assert inside_farm_m(700) < 7000  # it is out before it passes S1
 
 
-def test_the_export_does_not_cut_off_an_arm_of_the_boundary():
-    """The straight way crosses the right arm of a U, whose top no array cable could then leave."""
+@pytest.mark.parametrize(("start", "end_y"), [((500, 2500), 2500), ((2400, 250), 4500)])
+def test_the_export_does_not_cut_off_an_arm_of_the_boundary(start, end_y):
+    """The straight way crosses the right arm of a U, or leaves no room at its inner corner."""
     notched = shapely.box(-200, -200, 4200, 4200) - shapely.box(2300, 300, 2700, 5000)
-    site = farm(5, 5, substations=((500, 2500),), landfall=(30_000, 2500))
+    site = farm(5, 5, substations=(start,), landfall=(30_000, end_y))
     boundary = layer([notched])
     site = site.replace(boundary=boundary, turbines=site.turbines.clip(boundary))
     (line,) = export(site, circuits=1).layers["export_cables"].geometry
-    pieces = shapely.get_parts(boundary.geometry[0] - line.buffer(1))
+    pieces = shapely.get_parts(boundary.geometry[0] - line.buffer(10))
     assert max(site.turbines.within(piece).sum() for piece in pieces) == len(site.turbines)
 
 
