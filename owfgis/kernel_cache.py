@@ -4,7 +4,9 @@ Every kernel takes its ``njit`` from here, so that these rules are in place befo
 """
 
 import atexit
+import hashlib
 import os
+import re
 import shutil
 import tempfile
 from contextlib import AbstractContextManager
@@ -20,6 +22,9 @@ from owfgis.progress import Event, Listener
 __all__ = ["announce_compiling", "njit"]
 
 COMPILING = "Compiling the fast routines for this machine. Later runs skip this step."
+_PACKAGE = Path(__file__).parent
+_KERNEL_FILE = re.compile(rb"^from (numba\b|owfgis\.\S*kernel)", re.M)
+_IMPORTED = re.compile(rb"^from owfgis\.(\S+) import", re.M)
 
 
 def announce_compiling(listener: Listener) -> AbstractContextManager[Any]:
@@ -54,7 +59,23 @@ def _for_our_kernels(locator: Any) -> Any:
         def from_function(cls, function: Any, file: str) -> Any:
             return super().from_function(function, file) if _is_ours(function) else None
 
+        def get_source_stamp(self) -> bytes:
+            return _source_stamp()
+
     return Locator
+
+
+@cache
+def _source_stamp() -> bytes:
+    """A digest of all files with kernels, and of those that they import, such as for constants.
+
+    Numba's own stamp is of one file, though a kernel holds the code of its helpers in others.
+    """
+    sources = {path: path.read_bytes() for path in _PACKAGE.rglob("[!.]*.py")}
+    files = {path for path, source in sources.items() if _KERNEL_FILE.search(source)}
+    modules = {name.decode() for path in files for name in _IMPORTED.findall(sources[path])}
+    files |= {_PACKAGE / f"{name.replace('.', '/')}.py" for name in modules}
+    return hashlib.sha256(b"".join(sources.get(path, b"") for path in sorted(files))).digest()
 
 
 def _is_ours(function: Any) -> bool:
