@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -121,6 +122,16 @@ def _link(
         if cable.name in sizes and options.circuits[rank] == count:
             return Link(corridor, power_mw, options.take(rank), options)
     raise too_much_power(corridor.substation, power_mw, float(lay.length_m[0]))
+
+
+def with_drawn_fields(system: ExportDesign, drawn: GeoDataFrame) -> ExportDesign:
+    """The system, with the flag ``locked`` and the user's own fields back on its cables."""
+    cables = system.layers["export_cables"]
+    row_of = {line.normalize(): row for row, line in enumerate(drawn.geometry)}
+    own = drawn.drop(columns=[*cables.columns, "normally_open"], errors="ignore")
+    own = own.iloc[[row_of[line.normalize()] for line in cables.geometry]]
+    cables = cables.join(own.reset_index(drop=True))
+    return replace(system, layers=system.layers | {"export_cables": cables})
 
 
 def route_around(

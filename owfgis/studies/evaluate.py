@@ -14,7 +14,7 @@ from owfgis.array.siting import place_substations
 from owfgis.design import Design
 from owfgis.electrical.check import CABLE_COLUMNS, ElectricalResult
 from owfgis.errors import InputError, Problem
-from owfgis.export.drawn import drawn_corridors, drawn_links, export_seabed
+from owfgis.export.drawn import drawn_corridors, drawn_links, export_seabed, with_drawn_fields
 from owfgis.export.system import describe_export, note_more_circuits
 from owfgis.progress import Listener, Progress
 from owfgis.routing.breaches import seabed_violations
@@ -143,7 +143,7 @@ def _priced(
     links, unknown = drawn_links(settings, corridors, power, basis.output)
     for link in links:
         note_more_circuits(link, "Draw one line for each circuit.", report)
-    system = describe_export(site, links)
+    system = with_drawn_fields(describe_export(site, links), export)
     return replace(parts, export=system, export_seabed=seabed), violations + unknown
 
 

@@ -76,7 +76,8 @@ def test_an_untouched_design_gives_its_own_figures(planned, tmp_path):
         assert {key: again.summary[part][key] for key in numbers} == pytest.approx(numbers)
     assert again.summary["export"]["links"] == design.summary["export"]["links"]
     for name in ("array_cables", "export_cables"):
-        columns = design.layers[name].columns.drop(["geometry", "locked"])
+        assert set(again.layers[name]) == set(design.layers[name])
+        columns = design.layers[name].columns.drop("geometry")
         pd.testing.assert_frame_equal(again.layers[name][columns], design.layers[name][columns])
 
 
@@ -160,11 +161,11 @@ def test_a_slanting_crossing_is_priced_and_reported(cables):
 
 def test_an_export_cable_among_the_lines_is_found_and_may_be_too_weak():
     site = make_site(power_mw=80.0, landfalls=SHORE)
-    lines = drawn(site, [*STRINGS, "L S"])
+    lines = drawn(site, [*STRINGS, "L S"], locked=[False] * 4 + [True], lot=range(5))
     design = owfgis.evaluate(site, lines, settings={"export.cable": "132kV-630"})
-    assert design.export_cables[["from_id", "to_id", "load_mw"]].values.tolist() == [
-        ["S", "L", 320]
-    ]
+    (link,) = design.export_cables.itertuples()
+    assert (link.from_id, link.to_id, link.load_mw) == ("S", "L", 320)
+    assert (link.locked, link.lot) == (True, 4)
     assert (
         design.layers["violations"]["message"].str.startswith("Export cable S to L carries").any()
     )

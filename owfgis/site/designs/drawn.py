@@ -40,7 +40,8 @@ class Drawing:
     """Lines as they were drawn, in the site's CRS, and what else their file held."""
 
     name: str
-    lines: GeoDataFrame
+    lines: GeoDataFrame  # of both cable layers, which ``is_export`` tells apart
+    fields: dict[bool, pd.Series]  # the types of each layer's own columns, by ``is_export``
     substations: GeoDataFrame | None = None
     limits_mw: dict[str, float] = field(default_factory=dict)  # of curtailed turbines
     design: Design | None = None  # if owfgis made it
@@ -69,9 +70,12 @@ def read_drawing(source: Source, site: Site, progress: Progress) -> Drawing:
     findings.raise_problems()
     if not any(len(part) for part in parts):
         raise InputError(Problem("There are no cables.", "Draw them as lines.", name))
-    lines = pd.concat([part for part in parts if len(part)], ignore_index=True)
+    parts = [part for part in parts if len(part)]
+    lines = pd.concat(parts, ignore_index=True)
+    fields = {bool(part["is_export"].any()): part.dtypes for part in parts}
     stations = _placed(raws["substations"], site, progress) if "substations" in raws else None
-    return Drawing(name, lines, stations, _limits(raws.get("turbines")), design, findings.sources)
+    limits_mw = _limits(raws.get("turbines"))
+    return Drawing(name, lines, fields, stations, limits_mw, design, findings.sources)
 
 
 def with_drawing(site: Site, drawing: Drawing, progress: Progress) -> Site:
@@ -110,10 +114,16 @@ def snap_cables(
     if snapper.joins:
         progress.note(f"Lines that meet in open sea were joined, at {snapper.joins} places.")
     shore = [] if site.landfalls is None else site.landfalls["id"]
-    is_export = (
-        cables.pop("is_export") | cables["from_id"].isin(shore) | cables["to_id"].isin(shore)
-    )
-    return cables[~is_export].reset_index(drop=True), cables[is_export].reset_index(drop=True)
+    is_export = cables["is_export"] | cables["from_id"].isin(shore) | cables["to_id"].isin(shore)
+    return _own_fields(cables[~is_export], drawing), _own_fields(cables[is_export], drawing)
+
+
+def _own_fields(cables: GeoDataFrame, drawing: Drawing) -> GeoDataFrame:
+    """Cables that all come from one layer, without the columns of the other."""
+    if cables["is_export"].nunique() == 1:
+        types = drawing.fields[bool(cables["is_export"].any())]
+        cables = cables[types.index].astype(types)
+    return cables.drop(columns="is_export").reset_index(drop=True)
 
 
 def catalogue_rows(sizes: pd.Series, catalogue: Catalogue) -> list[int]:
