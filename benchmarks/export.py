@@ -75,7 +75,7 @@ def northwind(shared: Path) -> None:
 
 def farm_exits(shared: Path) -> None:
     """Plan with and without the choice of exit, to a shore in line with the substations."""
-    print("\n| Layout | Cheapest export alone (M) | With the choice of exit (M) |\n|---|---|---|")
+    print("\n| Layout | Exit | Array | Export | Both |\n|---|---|---|---|---|")
     for name in LAYOUTS:
         site = owfgis.read_site(shared / "sites" / "arrays" / f"{name}.gpkg")
         first, second = shapely.get_coordinates(site.substations.geometry)[:2]
@@ -85,21 +85,23 @@ def farm_exits(shared: Path) -> None:
         )
         site = site.replace(landfalls=landfall)
         with mock.patch.object(corridors, "guiding_walls", return_value=shapely.Polygon()):
-            direct = lifetime_cost(site)
-        print(f"| {name} | {direct} | {lifetime_cost(site)} |", flush=True)
+            print(f"| {name} | Direct | {lifetime_costs(site)} |")
+        print(f"| | Chosen | {lifetime_costs(site)} |", flush=True)
 
 
-def lifetime_cost(site: owfgis.Site) -> str:
+def lifetime_costs(site: owfgis.Site) -> str:
+    """Table cells: the array, the export and both, in millions."""
     try:
         summary = owfgis.plan(site, quick=True).summary
     except owfgis.InfeasibleError:
         return "no array found"
-    return f"{(summary['array']['objective'] + summary['export']['lifetime_cost']) / 1e6:.1f}"
+    costs = summary["array"]["objective"], summary["export"]["lifetime_cost"]
+    return " | ".join(f"{cost / 1e6:,.1f}" for cost in (*costs, sum(costs)))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--shared", type=Path, default=Path("../shared"))
+    parser.add_argument("--shared", type=Path, default=Path(__file__).parents[2] / "shared")
     parser.add_argument("--plot", type=Path)
     given = parser.parse_args()
     saving = hvdc_saving()
