@@ -1,6 +1,6 @@
 """The HVAC/HVDC break-even, the speed of the link model, and export corridors on real sites.
 
-python benchmarks/export.py [--shared FOLDER] [--plot docs/export_break_even.png]
+python benchmarks/export.py [--shared FOLDER] [--plot docs/images/export_break_even.png]
 """
 
 import argparse
