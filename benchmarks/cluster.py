@@ -16,22 +16,11 @@ ROOT = Path(__file__).parents[1]
 SAMPLE = ROOT / "sample_sites" / "he_16" / "project.toml"
 
 
-def dear_cables(folder, factor):
-    """The sample's catalogue with every price multiplied."""
-    import pandas as pd
-
-    table = pd.read_csv(SAMPLE.parent / "cables.csv")
-    table.assign(cost_per_m=factor * table["cost_per_m"]).to_csv(folder / "dear.csv", index=False)
-    return ["--set", f"export.cables='{folder / 'dear.csv'}'"]
-
-
-def cases(shared, folder):
+def cases(shared):
     bight = shared / "sites" / "german_bight"
     return {
         "sample": [SAMPLE],
         "genetic": [SAMPLE, "--search", "genetic"],
-        "penalty": [SAMPLE, "--set", "cluster.curtailment_penalty_per_mwh=600"],
-        "dear_cables": [SAMPLE, *dear_cables(folder, 2)],
         "german_bight": [bight / "cluster.gpkg", "--bathymetry", bight / "gebco.tif"],
     }
 
@@ -56,20 +45,27 @@ def main():
     parser.add_argument("cases", nargs="*", default=["sample", "german_bight"])
     parser.add_argument("--shared", type=Path, default=ROOT.parent / "shared")
     given = parser.parse_args()
-    print("| Case | Income (millions) | Over point to point | Over shared | Gap | Seconds | MB |")
-    print("|---|---|---|---|---|---|---|")
+    print(
+        "| Case | Over point to point | Over shared | Gap | Schemes laid "
+        "| Point-to-point cables (millions) | Of sales | Seconds | MB |"
+    )
+    print("|---" * 9 + "|")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         for case in given.cases:
-            summary, seconds, memory = run(cases(given.shared, folder)[case], folder)
+            summary, seconds, memory = run(cases(given.shared)[case], folder)
             if "error" in summary:
                 sys.exit(f"{case}: {summary['error']}")
+            schemes = summary["schemes"]
+            direct = schemes["point_to_point"]
             cells = (
                 case,
-                f"{summary['schemes'][summary['best']]['income'] / 1e6:,.0f}",
                 percent(summary["gain_over_point_to_point_percent"]),
                 percent(summary["gain_over_shared_percent"]),
                 percent(summary["gap"], 100),
+                str(sum(scheme["laid"] for scheme in schemes.values())),
+                f"{direct['cable_capex'] / 1e6:,.0f}",
+                percent(direct["cable_capex"] / direct["sales_income"], 100),
                 f"{seconds:.0f}",
                 f"{memory:.0f}",
             )

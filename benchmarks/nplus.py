@@ -1,6 +1,6 @@
 """N+ savings on the sample, the swarm against the enumeration, and curtailment hour by hour.
 
-python benchmarks/nplus.py [--full] [--plot docs/nplus_front.png]
+python benchmarks/nplus.py [--full] [--plot docs/images/nplus_front.png]
 """
 
 import argparse
@@ -12,7 +12,7 @@ import numpy as np
 
 import owfgis
 from owfgis.export.nplus import schemes, search
-from owfgis.site.wind import power_curve, wind_speeds
+from owfgis.site.wind import farm_output, power_curve, wind_speeds
 from owfgis.wind.curve import wake_slowing
 
 SAMPLE = Path(__file__).parents[1] / "sample_sites" / "wei_56" / "project.toml"
@@ -21,8 +21,10 @@ YEARS = 200
 
 def savings(site: owfgis.Site) -> owfgis.Design:
     """Each scheme's saving for three conventional margins. Returns the sample's own design."""
-    print("| Ratio | Scheme | Investment saved | Lifetime saved | Curtailed MWh/year | Field m³ |")
-    print("|---" * 6 + "|")
+    print(
+        "| Ratio | Scheme | Investment saved | Lifetime saved | Curtailed MWh | Limits | Export |"
+    )
+    print("|---" * 7 + "|")
     designs = {}
     for margin in (0, 25, 50):
         changes = {"export.margin_percent": margin}
@@ -31,7 +33,8 @@ def savings(site: owfgis.Site) -> owfgis.Design:
             print(
                 f"| {1 + margin / 100:g} | {name} | {row['investment_saving_percent']:.2f}% "
                 f"| {row['lifetime_saving_percent']:.2f}% | {row['curtailed_mwh_per_year']:,.0f} "
-                f"| {row['field_volume_m3']:,.0f} |",
+                f"| {row['lowest_limit_percent']:.1f} to {row['highest_limit_percent']:.1f}% "
+                f"| {row['export_option']} |",
                 flush=True,
             )
     return designs[25]
@@ -68,6 +71,9 @@ def hour_by_hour(design: owfgis.Design) -> None:
         spilled += np.maximum(made - limits, 0).sum() / YEARS
     model = design.summary["chosen"]["curtailed_mwh_per_year"]
     print(f"\nCurtailed MWh a year: {model:,.0f}; in {YEARS} simulated years {spilled:,.0f}")
+    output = farm_output(design.settings)
+    print(f"That is {model / (8760 * power.sum() * output.mean):.1%} of the energy.")
+    print(f"The farm is at full power for {output.probabilities[-1]:.0%} of the time.")
 
 
 def plot(design: owfgis.Design, path: Path) -> None:

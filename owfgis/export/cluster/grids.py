@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from owfgis.routing.seabed import Seabed
 
 FINE_STEPS = 80
+COMPARISON_TIME = 0.3  # of what is left, for laying a grid that is not written
 SIZING_S = 60.0  # it takes a moment; this only ends a solver that hangs
 
 
@@ -89,15 +90,10 @@ class Grids:
         problem, key = self._problem, frozenset(circuits.items())
         persist = scheme == SCHEMES[-1]  # the others serve only for comparison
         if key not in self._laid or (persist and isinstance(self._laid[key], InfeasibleError)):
+            places, routes = problem.places, problem.routes
+            deadline = self._deadline.share(1.0 if persist else COMPARISON_TIME)
             try:
-                laid = lay_grid(
-                    problem.places,
-                    self._seabed,
-                    problem.routes,
-                    circuits,
-                    self._deadline,
-                    persist=persist,
-                )
+                laid = lay_grid(places, self._seabed, routes, circuits, deadline, persist=persist)
                 self._laid[key] = {k: sorted(v, key=lambda x: x.length) for k, v in laid.items()}
             except InfeasibleError as error:
                 self._laid[key] = error

@@ -176,14 +176,13 @@ def _by_id(layer: GeoDataFrame | None) -> dict[str, Point]:
 
 
 def _middle(ground: Geometry, room_m: float, farm: str) -> Point:
-    """The point nearest to the centroid that has room round it, or else the most room."""
-    if not ground.area:
+    """The point nearest to the centroid that has this room round it, or nearly the most room."""
+    if ground.buffer(-INSIDE_M).is_empty:
         message = "It lies wholly in other farms, exclusions or on land, so its platform cannot."
         fix = "Mend its outline, or put its platform in the substations layer."
         raise InputError(Problem(message, fix, layer="farms", feature=farm))
-    roomy = ground.buffer(-room_m)
-    if roomy.is_empty:
-        return shapely.get_point(shapely.maximum_inscribed_circle(ground), 0)
+    while (roomy := ground.buffer(-room_m)).is_empty:
+        room_m *= 0.8
     return _nearest(roomy, ground.centroid)
 
 

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 
 CAPEX = ("cable_capex", "platform_capex", "plant_capex", "reactor_capex")
 RUNNING = tuple(name for name in COSTS if name not in ("investment", "lifetime_cost"))
+# The revenue that curtailment loses is missing from the sales here, so only its penalty is a cost.
+KEYS = {"curtailment_cost": "penalty_cost"}
 ENERGIES = ("loss_mwh", "outage_mwh", "curtailed_mwh")
 TIMES = np.linspace(0, 1, 101)
 MOST_CURVES = 6
@@ -90,7 +92,7 @@ def _scheme(problem: ClusterProblem, seabed: Seabed, outcome: Outcome) -> dict[s
         "sales_income": value * delivered,
         "lifetime_cost": lifetime_cost,
         "investment": total("investment"),
-        **{field: total(field) for field in (*CAPEX, *RUNNING)},
+        **{KEYS.get(field, field): total(field) for field in (*CAPEX, *RUNNING)},
         **{f"{field}_per_year": total(field) for field in ENERGIES},
         "delivered_percent": 100 * delivered / problem.energy_mwh,
         "capacity_mw": float(sum(grid.built[group.trunk].capacity_mw for group in grid.groups)),
@@ -181,7 +183,7 @@ def _links(problem: ClusterProblem, scheme: Scheme, grid: Grid) -> Iterator[dict
             "length_m": np.mean([line.length for line in grid.lines(link)]),
             "voltage_drop_percent": built.voltage_drop_percent,
             **{f"{field}_per_year": getattr(built, field) for field in ENERGIES},
-            **{field: getattr(built, field) for field in (*CAPEX, "investment", *RUNNING)},
+            **{KEYS.get(f, f): getattr(built, f) for f in (*CAPEX, "investment", *RUNNING)},
             "lifetime_cost": problem.prices.outlay(built),
         }
 
@@ -199,7 +201,7 @@ def _distances(problem: ClusterProblem) -> Iterator[dict[str, Any]]:
             "nearest_landfall": places.ids[link[1]],
             "straight_length_m": straight,
             "length_m": routed,
-            "longer_percent": 100 * (routed / straight - 1),
+            "longer_percent": round(100 * (routed / straight - 1), 2),
         }
 
 
@@ -256,7 +258,7 @@ def _scheme_plot(schemes: dict[Scheme, dict[str, Any]]) -> Plot:
         "Stations": CAPEX[1:],
         "Losses": ("loss_cost",),
         "Failures": ("failure_cost",),
-        "Other": ("upkeep_cost", "curtailment_cost", "decommissioning_cost"),
+        "Other": ("upkeep_cost", "penalty_cost", "decommissioning_cost"),
     }
     series = tuple(
         Series(

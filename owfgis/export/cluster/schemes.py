@@ -7,7 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
-from owfgis.errors import InfeasibleError
+from owfgis.errors import InfeasibleError, some
 from owfgis.export.cluster.floors import Floors
 from owfgis.export.cluster.genetic import Genetic
 from owfgis.export.cluster.grids import Grid, Grids
@@ -76,6 +76,9 @@ class _Study:
                 raise
             self.deadline.cancel()
             self.progress.interrupted = True
+        last = self.milp.get(SCHEMES[-1])
+        if searching.passed and not (last and last.bound > 0):  # a gap would say as much
+            self.progress.warn("The time limit ended the search early. Raise --time-limit.")
 
     def outcomes(self) -> dict[Scheme, Outcome]:
         found: dict[Scheme, Outcome] = {}
@@ -169,7 +172,11 @@ class _Study:
         return Outcome(grid, objective, min(bound, objective) if bound > 0 else None)
 
     def _why_none(self, scheme: Scheme) -> str:
-        limits, places = self.problem.settings, self.problem.places
+        limits, places = self.settings.cluster, self.problem.places
+        ashore = {hub for hub, _ in self.problem.trunks}
+        shut_in = [name for farm, name in enumerate(places.farm_ids) if farm not in ashore]
+        if scheme == "point_to_point" and shut_in:
+            return f"The only way to shore from {some(shut_in)} is through another farm."
         clashing = [
             f"cluster.{name} = {value:,.10g}"
             for name in ("max_lifetime_cost", "min_delivered_percent")

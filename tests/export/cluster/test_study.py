@@ -12,8 +12,11 @@ import owfgis
 from owfgis.cli.cluster import command
 from owfgis.export.cluster import grids
 from owfgis.export.cluster.milp import Milp
+from owfgis.export.cluster.places import find_places
 from owfgis.export.cluster.problem import SCHEMES
 from owfgis.export.link import LinkModel
+from owfgis.progress import Progress
+from owfgis.routing.seabed import Seabed
 from owfgis.site.wind import farm_output
 from tests.export.cluster.builders import cluster_site, layer, square
 
@@ -74,7 +77,7 @@ def test_a_route_goes_round_the_farm_in_its_way():
 
 def test_a_lone_farm_costs_what_its_export_link_does():
     site = cluster_site([(50, 0, 400)], settings=TWO_WINDS)
-    alone = owfgis.cluster(site).summary["schemes"]["point_to_point"]
+    alone = owfgis.cluster(site, quick=True).summary["schemes"]["point_to_point"]
     link = LinkModel(site.settings).options(farm_output(site.settings), 400, 50_000.0)
     assert alone["lifetime_cost"] == pytest.approx(link.lifetime_cost[0], rel=1e-4)
     annuity = sum(1.06**-year for year in range(1, 26))
@@ -88,7 +91,8 @@ def test_a_lone_farm_costs_what_its_export_link_does():
 def test_a_rare_peak_is_curtailed_unless_that_is_forbidden_or_penalised(settings):
     site = cluster_site([(50, 0, 400)], settings=TWO_WINDS)
     free, held = (
-        owfgis.cluster(site, settings=s).summary["schemes"]["shared_sized"] for s in ({}, settings)
+        owfgis.cluster(site, settings=s, quick=True).summary["schemes"]["shared_sized"]
+        for s in ({}, settings)
     )
     assert free["capacity_mw"] < held["capacity_mw"] == 400
     assert free["curtailed_mwh_per_year"] == pytest.approx(
@@ -105,14 +109,17 @@ def test_a_small_landfall_leaves_only_the_sized_scheme():
 
 def test_the_limit_on_a_hub_parts_farms_that_would_share():
     site = cluster_site(PAIR)
-    assert list(owfgis.cluster(site).substations["role"]) == ["hub", "farm"]
-    apart = owfgis.cluster(site, settings={"cluster.max_hub_mw": 200})
+    assert list(owfgis.cluster(site, quick=True).substations["role"]) == ["hub", "farm"]
+    apart = owfgis.cluster(site, settings={"cluster.max_hub_mw": 200}, quick=True)
     assert list(apart.substations["to_id"]) == ["L1", "L1"]
+    small = layer([shapely.Point(70, 0)], id=["Small"], capacity_mw=[200])
+    moved = owfgis.cluster(site.replace(substations=small), quick=True)
+    assert moved.substations["role"][0] == "farm"
 
 
 def test_a_budget_is_kept_or_named():
     site = cluster_site([(50, 0, 400)])
-    free = owfgis.cluster(site).summary["schemes"]["shared_sized"]
+    free = owfgis.cluster(site, quick=True).summary["schemes"]["shared_sized"]
     budget = 0.95 * free["lifetime_cost"]
     within = owfgis.cluster(site, settings={"cluster.max_lifetime_cost": budget})
     assert within.summary["schemes"]["shared_sized"]["lifetime_cost"] <= budget
@@ -123,7 +130,7 @@ def test_a_budget_is_kept_or_named():
 
 def test_a_far_large_farm_goes_by_hvdc_within_the_circuits_allowed():
     site = cluster_site([(180, 0, 1500)], settings={"export.max_circuits": 1})
-    assert list(owfgis.cluster(site).export_cables["mode"]) == ["hvdc"]
+    assert list(owfgis.cluster(site, quick=True).export_cables["mode"]) == ["hvdc"]
 
 
 def test_given_platforms_and_hub_sites_are_used():
@@ -135,6 +142,32 @@ def test_given_platforms_and_hub_sites_are_used():
     assert list(design.substations["id"]) == ["OSS", "B", "C", "Island"]
     assert list(design.substations.query("role == 'hub'")["installed_mw"]) == [300]
     assert design.substations.geometry[0] == given.geometry[0]
+
+
+def test_platforms_keep_clear_of_turbines_and_hubs_to_the_usable_candidates():
+    rows = [(70 + x, y) for x in np.arange(-1.8, 2, 0.9) for y in np.arange(-1.8, 2, 0.9)]
+    turbines = layer(shapely.points(rows), id=[f"T{n}" for n in range(25)], power_mw=4)
+    sites = [shapely.Point(60, 5), shapely.Point(70, 1), square(77, 2, 1), square(50, 0)]
+    site = cluster_site(PAIR, turbines=turbines, substation_candidates=layer(sites))
+    progress = Progress()
+    places = find_places(site, Seabed(site, site.settings, kind="export", progress=progress))
+    platform, *_, point, in_area, _ = places.points
+    assert (
+        500 < turbines.distance(platform).min() <= platform.distance(site.farms.centroid[0]) < 700
+    )
+    assert list(shapely.intersects([point, in_area], layer(sites).geometry[[0, 3]])) == [True] * 2
+    assert progress.notes[-1].startswith("2 of the substation_candidates")
+
+
+def test_a_farm_behind_another_can_only_share():
+    design = owfgis.cluster(cluster_site([(2, 0, 100), (7, 1, 100)]), quick=True)
+    assert design.summary["schemes"]["point_to_point"] is None
+    assert "from B is through another farm" in design.warnings[0]
+
+
+def test_a_search_that_has_no_time_says_so():
+    design = owfgis.cluster(cluster_site(ROW[:1]), time_limit=1e-9)
+    assert "time limit ended the search" in design.warnings[0]
 
 
 def test_a_farm_that_is_shut_in_is_named():
