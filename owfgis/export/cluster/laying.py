@@ -129,7 +129,7 @@ class _Laying:
     @cached_property
     def _ranks(self) -> dict[Link, int]:
         """Each trunk's place among those of its landfall, from left to right towards the shore."""
-        ranks = {}
+        ranks: dict[Link, int] = {}
         for landfall in self.places.landfalls:
             trunks = sorted(link for link in self.circuits if link[1] == landfall)
             ranks |= _left_to_right({link: self.routes[link].line for link in trunks})
