@@ -100,7 +100,7 @@ def guiding_walls(
     rejoins the direct route. It costs its own cables, plus the array's detours round it.
     ``width_m`` is how far the centre line stays from turbines, as ``avoid`` also holds.
     """
-    cut_before = mesh.cut_by(laid, width_m)
+    cut_before = mesh.cut_by(laid, seabed.settings.array.spacing_m)  # circuits, not a centre line
     if not (mesh.cut_by([direct], width_m) & ~cut_before).any():
         return NOTHING
     farm = widened(shapely.multipoints(mesh.points).convex_hull, width_m)

@@ -7,6 +7,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import owfgis
 from owfgis.errors import InfeasibleError, InputError
 from owfgis.export.corridors import route_exports
 from owfgis.export.landfalls import assign_landfalls
@@ -98,6 +99,13 @@ def test_the_export_does_not_cut_off_an_arm_of_the_boundary(start, end_y):
     (line,) = export(site, circuits=1).layers["export_cables"].geometry
     pieces = shapely.get_parts(boundary.geometry[0] - line.buffer(10))
     assert max(site.turbines.within(piece).sum() for piece in pieces) == len(site.turbines)
+
+
+def test_a_later_link_leaves_room_round_a_substation_at_the_tip_of_a_notch(shared):
+    site = owfgis.read_site(shared / "sites" / "arrays" / "cazzaro_140.gpkg")
+    shore = site.substations.iloc[:1].translate(10_000, 38_000).to_frame("geometry")
+    design = owfgis.plan(site.replace(landfalls=shore), quick=True, objective="length")
+    assert len(design.array_cables) == 140
 
 
 def test_the_export_goes_round_the_farm_of_a_neighbour():
