@@ -18,6 +18,7 @@ from owfgis.export.link import LinkModel
 from owfgis.progress import Progress
 from owfgis.settings import Settings
 from owfgis.site.wind import farm_output
+from owfgis.studies import sharing
 
 POWERS_MW = np.arange(100, 2001, 25)
 DISTANCES_KM = np.arange(20, 301, 2.5)
@@ -74,8 +75,8 @@ def northwind(shared: Path) -> None:
 
 
 def farm_exits(shared: Path) -> None:
-    """Plan with and without the choice of exit, to a shore in line with the substations."""
-    print("\n| Layout | Exit | Array | Export | Both |\n|---|---|---|---|---|")
+    """What the choice of exit and the sharing save, to a shore in line with the substations."""
+    print("\n| Layout | Planned with | Array | Export | Both |\n|---|---|---|---|---|")
     for name in LAYOUTS:
         site = owfgis.read_site(shared / "sites" / "arrays" / f"{name}.gpkg")
         first, second = shapely.get_coordinates(site.substations.geometry)[:2]
@@ -84,9 +85,11 @@ def farm_exits(shared: Path) -> None:
             {"id": ["Shore"]}, geometry=[shapely.Point(shore)], crs=site.crs
         )
         site = site.replace(landfalls=landfall)
-        with mock.patch.object(corridors, "guiding_walls", return_value=shapely.Polygon()):
-            print(f"| {name} | Direct | {lifetime_costs(site)} |")
-        print(f"| | Chosen | {lifetime_costs(site)} |", flush=True)
+        with mock.patch.object(sharing, "_is_free_to_share", return_value=False):
+            with mock.patch.object(corridors, "guiding_walls", return_value=shapely.Polygon()):
+                print(f"| {name} | The direct way out | {lifetime_costs(site)} |")
+            print(f"| | The best exit | {lifetime_costs(site)} |")
+        print(f"| | That, and sharing | {lifetime_costs(site)} |", flush=True)
 
 
 def lifetime_costs(site: owfgis.Site) -> str:

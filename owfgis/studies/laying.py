@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -74,18 +75,46 @@ class Farm:
         self.basis, self.keeper = basis, replace(self.keeper, progress=basis.progress)
         return self
 
-    def trial(self, earlier: ArrayDesign | None = None, effort: float = TRIAL_EFFORT) -> Laid:
-        """A design from a fixed amount of search. It may start from one for other substations."""
-        quick = self.basis.settings.changed(quick=True)
-        basis = replace(self.basis, settings=quick, progress=Progress())
-        array = self._solve(basis, Deadline(), earlier, effort)
+    def held_to(self, capacity_mw: Floats) -> Farm:
+        """This farm with lower limits on its substations, and the same candidate links."""
+        farm, rules = copy.copy(self), replace(self.keeper.rules, capacity_mw=capacity_mw)
+        farm.keeper = replace(self.keeper, rules=rules)
+        farm._problems = {0: replace(self._problem(0), rules=rules)}
+        return farm
+
+    def drawn_mw(self) -> Floats | None:
+        """The power that the start brings to each substation; None unless it joins all turbines."""
+        problem = self._problem(0)
+        layout = drawn_layout(problem, self.start.routes)
+        if (layout.link < 0).any():
+            return None
+        station = problem.parents(layout)[problem.roots(layout)] - problem.turbines
+        return np.bincount(station, problem.power_mw, len(problem.xy) - problem.turbines)
+
+    def trial(
+        self,
+        earlier: ArrayDesign | None = None,
+        effort: float = TRIAL_EFFORT,
+        *,
+        until: Deadline | None = None,
+    ) -> Laid:
+        """A design from a fixed amount of search, which is cut short once ``until`` has passed.
+
+        It may start from a design for other substations.
+        """
+        work = Deadline()  # a quick search heeds no time, only a cancel
+        watch = Progress(lambda _: work.cancel() if until and until.passed else None)
+        basis = replace(
+            self.basis, settings=self.basis.settings.changed(quick=True), progress=watch
+        )
+        array = self._solve(basis, work, earlier, effort)
         self.basis.progress.interrupted |= basis.progress.interrupted
         return Laid(self, array)
 
     def finish(self, deadline: Deadline, earlier: ArrayDesign | None = None) -> Parts:
         """The best array that the time allows, within the voltage limits, and its export."""
         basis, quick = self.basis, self.basis.settings.solver.quick
-        repair = not quick and self._needs_repair(earlier)
+        repair = not quick and self.needs_repair(earlier)
         if earlier and basis.progress.interrupted:
             array = earlier
         else:
@@ -102,7 +131,7 @@ class Farm:
         export = self.export_for(array, basis.progress)
         return replace(parts, export=export, export_seabed=self.routes.seabed)
 
-    def _needs_repair(self, earlier: ArrayDesign | None) -> bool:
+    def needs_repair(self, earlier: ArrayDesign | None) -> bool:
         """Whether to keep time for the limits that the search cannot see."""
         with suppress(InfeasibleError):  # the full search has the last word
             if len(self._spares) > 1 or self.keeper.may_bind(self._problem(0)):
@@ -201,6 +230,10 @@ class Laid:
     @cached_property
     def _export(self) -> ExportDesign | None:
         return self.farm.export_for(self.array, Progress()) if self.farm.routes else None
+
+    @property
+    def received_mw(self) -> Floats:
+        return received_mw(self.farm.site, self.array.cables).to_numpy(float)
 
     @property
     def cost(self) -> float:

@@ -10,6 +10,7 @@ from owfgis.site.designs.drawn import Source
 from owfgis.site.model import Site, required_layer
 from owfgis.studies.assembly import Basis, assemble, check_electrically
 from owfgis.studies.frame import with_options
+from owfgis.studies.sharing import shared_for_export
 from owfgis.studies.siting import sited_farm
 from owfgis.studies.start import Start, read_start
 from owfgis.verify import verify
@@ -62,6 +63,7 @@ def plan(
     basis = Basis.of(chosen, report)
     site, drawn = (site, Start()) if start is None else read_start(basis, site, start)
     farm, trial, summary = sited_farm(basis, site, drawn, deadline)
+    farm, trial = shared_for_export(farm, trial, deadline)
     parts = drawn.marked(farm.finish(deadline, trial))
     report.update("Checking the design")
     verify(parts.site, chosen, parts.layers, basis.catalogue)
