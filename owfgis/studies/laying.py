@@ -89,7 +89,8 @@ class Farm:
         if (layout.link < 0).any():
             return None
         station = problem.parents(layout)[problem.roots(layout)] - problem.turbines
-        return np.bincount(station, problem.power_mw, len(problem.xy) - problem.turbines)
+        stations = len(problem.xy) - problem.turbines
+        return np.bincount(station, problem.power_mw, stations).astype(float)
 
     def trial(
         self,
