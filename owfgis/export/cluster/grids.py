@@ -12,9 +12,10 @@ from owfgis.arrays import Floats
 from owfgis.economics import Lay
 from owfgis.errors import InfeasibleError
 from owfgis.export.cluster.distances import measure
-from owfgis.export.cluster.laying import Laid, lay_grid
+from owfgis.export.cluster.laying import lay_grid
 from owfgis.export.cluster.master import best_plan
 from owfgis.export.cluster.problem import SCHEMES, Choice, ClusterProblem, Group, Scheme
+from owfgis.export.cluster.turns import Laid
 from owfgis.export.options import LinkOptions
 from owfgis.progress import Deadline
 from owfgis.solver.client import Solver

@@ -5,33 +5,28 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import shapely
 from shapely import Geometry, LineString
 
-from owfgis.arrays import Floats
 from owfgis.economics import cable_capex
 from owfgis.errors import InfeasibleError
-from owfgis.export.cluster.detours import find_detour, separate_pairs
 from owfgis.export.cluster.distances import Routes, measure
 from owfgis.export.cluster.places import Link, Places
+from owfgis.export.cluster.turns import Laid, Turns
 from owfgis.export.side_by_side import NOTHING, Spacing, lay_circuits, widened
 
 if TYPE_CHECKING:
     from owfgis.progress import Deadline
     from owfgis.routing.seabed import Seabed
 
-Laid = dict[Link, list[LineString]]
-
 ROOM = 1.3  # separations that are left for each circuit that is still to come
 FAIR_DETOUR = 0.02  # of a link's cost
 FAR_TOO_LONG = 10  # fair detours
 REROUTES = 1.0  # for each link of the grid, to shorten it; a link with no way gets more
 RESCUES = 4.0
-SAMPLES = 100
 
 
 class _Room(NamedTuple):
@@ -59,7 +54,8 @@ def lay_grid(
     With ``persist``, it tries for longer to find a way for a link that has none.
     """
     work = _Laying(places, seabed, routes, circuits)
-    order = work.order()
+    turns = Turns(places, routes, circuits, work.spacing.separation_m)
+    order = turns.order()
     laid, relaid = work.lay_in_turn(order, {}), 0
     tries = dict.fromkeys(order, 0)
     while relaid < len(order) * (RESCUES if persist and len(laid) < len(order) else REROUTES):
@@ -69,7 +65,7 @@ def lay_grid(
         if not unfair:
             break
         worst = max(unfair, key=lambda link: (link not in laid, -tries[link], excess[link]))
-        lifted = (work.in_the_way if tries[worst] else work.to_one_side)(worst, order, laid)
+        lifted = (turns.in_the_way if tries[worst] else turns.to_one_side)(worst, order, laid)
         tries[worst] += 1
         rest = {link: lines for link, lines in laid.items() if link not in (worst, *lifted)}
         to_beat = sum(work.excess(link, laid) for link in order)
@@ -96,62 +92,6 @@ class _Laying:
         self.nodes = {node for link in circuits for node in link}
         self.width_m = ROOM * self.spacing.separation_m * sum(circuits.values())
         self._water = seabed.grid.box.difference(seabed.blocked)
-
-    def order(self) -> list[Link]:
-        """Links that others must go round, each followed by those; then feeders; then trunks.
-
-        Each landfall's trunks follow outwards from its first, or else from the middle one. A
-        trunk then never has to squeeze in between two that have already drawn together.
-        """
-        places, routes = self.places, self.routes
-        found = (find_detour(places, routes, *pair) for pair in separate_pairs(self.circuits))
-        detours = sorted(filter(None, found), reverse=True)
-        order: list[Link] = []
-
-        def add(link: Link, waiting: tuple[Link, ...] = ()) -> None:
-            if link not in (*order, *waiting):
-                for detour in detours:
-                    if detour.link == link:
-                        add(detour.around, (*waiting, link))
-                order.append(link)
-
-        for around in dict.fromkeys(detour.around for detour in detours):
-            for link in self._inner_first(around, [d.link for d in detours if d.around == around]):
-                add(link)
-        feeders = [link for link in self.circuits if link[1] in places.hubs]
-        order += sorted(feeders, key=lambda link: (routes[link].line.length, link))
-        for landfall in sorted(self.nodes.intersection(places.landfalls)):
-            rank = {link: rank for link, rank in self._ranks.items() if link[1] == landfall}
-            first = next((rank[link] for link in order if link in rank), len(rank) // 2)
-            order += sorted(rank, key=lambda link: abs(rank[link] - first))
-        return list(dict.fromkeys(order))
-
-    @cached_property
-    def _ranks(self) -> dict[Link, int]:
-        """Each trunk's place among those of its landfall, from left to right towards the shore."""
-        ranks: dict[Link, int] = {}
-        for landfall in self.places.landfalls:
-            trunks = sorted(link for link in self.circuits if link[1] == landfall)
-            ranks |= _left_to_right({link: self.routes[link].line for link in trunks})
-        return ranks
-
-    def _inner_first(self, around: Link, links: Sequence[Link]) -> list[Link]:
-        """Links that go round another's seaward end lie one outside the other.
-
-        Those that cross it nearest to the shore lie innermost. Trunks to one landfall often cross
-        it at one place, so among them it is the one furthest from the side where that end lies.
-        """
-        route, seaward = self.routes[around].line, self.places.xy[around[0]]
-        along_m: dict[int, float] = {}
-        for link in links:
-            crossing = shapely.get_point(shapely.shortest_line(route, self.routes[link].line), 0)
-            along_m[link[1]] = max(along_m.get(link[1], 0.0), route.project(crossing))
-
-        def outwards(link: Link) -> tuple[float, float]:
-            side = _side_of_point(seaward, self.routes[link].line)
-            return -along_m[link[1]], side * self._ranks.get(link, 0)
-
-        return sorted(links, key=outwards)
 
     def lay_in_turn(self, order: Sequence[Link], laid: Laid, to_beat: float = math.inf) -> Laid:
         """Add these links, and give up once their excess cannot be less than ``to_beat``.
@@ -183,33 +123,6 @@ class _Laying:
 
     def merit(self, laid: Laid) -> tuple[int, float]:
         return -len(laid), sum(self.excess(link, laid) for link in laid)
-
-    def to_one_side(self, link: Link, order: Sequence[Link], laid: Laid) -> list[Link]:
-        """The links to the same node that must move aside for this one, the nearest first.
-
-        If it starts between two of them, those on the side with fewer will do.
-        """
-        others = [other for other in order if other != link and other[1] == link[1]]
-        lines = {other: laid[other][0] for other in others if other in laid}
-        start = self.places.xy[link[0]]
-        sides = {other: _side_of_point(start, line) for other, line in lines.items()}
-        fewer = min(set(sides.values()), key=list(sides.values()).count, default=0)
-        rank = _left_to_right(lines)
-        aside = sorted((o for o in lines if sides[o] == fewer), key=lambda o: -fewer * rank[o])
-        return [*aside, *(other for other in others if other not in laid)]
-
-    def in_the_way(self, link: Link, order: Sequence[Link], laid: Laid) -> list[Link]:
-        """The links to lift so that this one can take its own route, in the order to lay them.
-
-        Those that cross it must go round it, and their neighbours must make room.
-        """
-        route, others = self.routes[link].line, [other for other in order if other != link]
-        reach = self.spacing.separation_m * (1 + self.circuits[link])
-        near = [o for o in others if o not in laid or shapely.dwithin(route, laid[o], reach).any()]
-        crossing = [o for o in near if not {*o} & {*link} and route.crosses(self.routes[o].line)]
-        ends = {end for _, end in crossing}
-        lifted = [other for other in others if other in near or other[1] in ends]
-        return list(dict.fromkeys([*self._inner_first(link, crossing), *lifted]))
 
     def _with(self, link: Link, laid: Laid, room: _Room) -> Laid:
         """These links and one more. It leaves the room, unless that takes it far out of its way."""
@@ -310,27 +223,3 @@ class _Laying:
             radius = max(min(needed, nearest / 3), clearance)
             found.append(widened(self.places.points[node], radius))
         return found
-
-
-def _left_to_right(lines: Mapping[Link, LineString]) -> dict[Link, int]:
-    """The place of each of some lines that end at one point."""
-    sides = {link: sum(_side(lines[link], other) for other in lines.values()) for link in lines}
-    return {link: rank for rank, link in enumerate(sorted(sides, key=sides.__getitem__))}
-
-
-def _side(line: LineString, other: LineString) -> int:
-    """Whether a line lies right (1) or left (-1) of another that ends at the same point."""
-    back = np.linspace(0, min(line.length, other.length), SAMPLES)
-    one, two = (
-        shapely.get_coordinates(shapely.line_interpolate_point(way, way.length - back))
-        for way in (line, other)
-    )
-    ahead, apart = np.diff(one + two, axis=0), (one - two)[1:]
-    return int(np.sign(np.sum(ahead[:, 0] * apart[:, 1] - ahead[:, 1] * apart[:, 0])))
-
-
-def _side_of_point(xy: Floats, line: LineString) -> int:
-    """Whether a point lies right (1) or left (-1) of a line, by the way the line turns round it."""
-    east, north = (shapely.get_coordinates(line) - xy).T
-    bearings = np.unwrap(np.arctan2(north, east))
-    return int(np.sign(bearings[0] - bearings[-1]))
