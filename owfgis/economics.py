@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 
 if TYPE_CHECKING:
     from owfgis.equipment.cables import Cable

@@ -17,7 +17,7 @@ from typing import Any
 from numba import njit
 from numba.core import caching, event
 
-from owfgis.progress import Event, Listener
+from owfgis.progress import CLOCK, Event, Listener
 
 __all__ = ["announce_compiling", "njit"]
 
@@ -42,6 +42,16 @@ class _Announcer(event.Listener):
 
     def on_end(self, event: Any) -> None:
         pass
+
+
+class _StopClock(event.Listener):
+    """A first run compiles for longer than the usual time limit, which would leave it no search."""
+
+    def on_start(self, event: Any) -> None:
+        CLOCK.pause()
+
+    def on_end(self, event: Any) -> None:
+        CLOCK.resume()
 
 
 class _PrivateLocator(caching.InTreeCacheLocator):
@@ -106,3 +116,4 @@ _PLACES = (
     _PrivateLocator,
 )
 caching.CacheImpl._locator_classes[:0] = [_for_our_kernels(place) for place in _PLACES]
+event.register("numba:compile", _StopClock())

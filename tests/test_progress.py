@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import numba
 
-import owfgis.array.kernel  # noqa: F401 (it stops the clock while numba compiles)
+import owfgis.kernel_cache  # noqa: F401 (it stops the clock while numba compiles)
 from owfgis import progress
 
 

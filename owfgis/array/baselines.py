@@ -12,10 +12,10 @@ from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
+from owfgis.aliases import Floats, Ints
 from owfgis.array.design import node_ids
 from owfgis.array.siting.centres import capacities_mw
 from owfgis.array.siting.clusters import memberships, reallocate
-from owfgis.arrays import Floats, Ints
 from owfgis.equipment.cables import Catalogue
 from owfgis.errors import InputError, Problem
 from owfgis.settings import Settings

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from owfgis.aliases import Floats, Ints
 from owfgis.array.clash import Paths, Points, cross, point_gap2
 from owfgis.array.kernel import as_int, loop, step
 from owfgis.array.reference import refer
-from owfgis.arrays import Floats, Ints
 
 MAX_DODGES = 16
 LANES = (0, 1, 2, 4)

@@ -9,11 +9,11 @@ import shapely
 from scipy.spatial import Delaunay, KDTree, QhullError
 from scipy.spatial.distance import cdist
 
+from owfgis.aliases import Bools, Floats, Geometries, Ints
 from owfgis.array.bends import Yard, bend
 from owfgis.array.clash import CONTACT_M, clash_table, make_paths
 from owfgis.array.problem import Links
 from owfgis.array.tariff import Tariff
-from owfgis.arrays import Bools, Floats, Geometries, Ints
 from owfgis.economics import Lay
 from owfgis.routing.seabed import Seabed
 from owfgis.settings.array import ArraySettings

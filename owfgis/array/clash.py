@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from owfgis.aliases import Bools, Floats, Geometries, Ints
 from owfgis.array.kernel import inline, kernel, step
 from owfgis.array.reference import refer
-from owfgis.arrays import Bools, Floats, Geometries, Ints
 
 Points = NDArray[np.complex128]
 CONTACT_M = 0.01  # routes this close touch, whatever the separation

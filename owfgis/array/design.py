@@ -10,6 +10,7 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
+from owfgis.aliases import Floats, Ints
 from owfgis.array import feasibility
 from owfgis.array.candidates import Drawn, Ground, build_links
 from owfgis.array.figures import array_figures, array_tariff, bound_figures, cable_columns
@@ -17,7 +18,6 @@ from owfgis.array.optimise import optimise
 from owfgis.array.problem import ArrayProblem, Layout, Rules
 from owfgis.array.schedule import Schedule, objective, schedule
 from owfgis.array.sizes import limit_sizes
-from owfgis.arrays import Floats, Ints
 from owfgis.equipment.cables import Catalogue
 from owfgis.errors import InfeasibleError, InputError, Problem, did_you_mean
 from owfgis.progress import Deadline, Progress

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
+from owfgis.aliases import Bools, Floats, Ints
 from owfgis.array.candidates import Drawn
 from owfgis.array.design import node_ids
 from owfgis.array.figures import cable_columns
 from owfgis.array.tariff import TOLERANCE_MW, Tariff
-from owfgis.arrays import Bools, Floats, Ints
 from owfgis.economics import Lay
 from owfgis.equipment.cables import Catalogue
 from owfgis.errors import InputError, Problem, did_you_mean, some

@@ -6,9 +6,9 @@ from collections.abc import Iterator, Sequence
 import networkx as nx
 import numpy as np
 
+from owfgis.aliases import Floats
 from owfgis.array.problem import ArrayProblem, Rules
 from owfgis.array.tariff import TOLERANCE_MW
-from owfgis.arrays import Floats
 from owfgis.equipment.cables import Cable
 from owfgis.errors import InfeasibleError, some
 

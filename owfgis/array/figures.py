@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from owfgis.aliases import Floats, Ints
 from owfgis.array.tariff import Tariff
-from owfgis.arrays import Floats, Ints
 from owfgis.economics import (
     HOURS_PER_YEAR,
     Lay,

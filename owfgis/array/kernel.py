@@ -4,10 +4,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numpy as np
-from numba.core import event
 
 from owfgis.kernel_cache import njit
-from owfgis.progress import CLOCK
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -44,16 +42,3 @@ def inline(function: Function) -> Function:
 
 def _compile(function: Function, **options: Any) -> Function:
     return cast(Function, njit(error_model="numpy", **options)(function))
-
-
-class _StopClock(event.Listener):
-    """A first run compiles for longer than the usual time limit, which would leave it no search."""
-
-    def on_start(self, event: Any) -> None:
-        CLOCK.pause()
-
-    def on_end(self, event: Any) -> None:
-        CLOCK.resume()
-
-
-event.register("numba:compile", _StopClock())

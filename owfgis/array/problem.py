@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from owfgis.aliases import Bools, Floats, Geometries, Ints
 from owfgis.array.clash import Paths
 from owfgis.array.tariff import TOLERANCE_MW, Tariff
-from owfgis.arrays import Bools, Floats, Geometries, Ints
 from owfgis.economics import Lay
 from owfgis.settings.array import Topology
 

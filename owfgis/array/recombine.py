@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy import sparse
 
+from owfgis.aliases import Floats, Ints
 from owfgis.array.clash import clash_table
 from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.search.pool import Pool
 from owfgis.array.tariff import TOLERANCE_MW
-from owfgis.arrays import Floats, Ints
 from owfgis.progress import Deadline
 from owfgis.solver.client import Solver
 from owfgis.solver.program import Builder, Program, Sense

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from owfgis.aliases import Bools, Floats, Ints
 from owfgis.array.problem import ArrayProblem, Layout, Ring
-from owfgis.arrays import Bools, Floats, Ints
 
 
 class Schedule(NamedTuple):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from owfgis.arrays import Bools, Floats, Ints
+from owfgis.aliases import Bools, Floats, Ints
 from owfgis.economics import Lay, cable_capex, rated_loss_mw
 from owfgis.equipment.cables import Catalogue
 from owfgis.settings.array import Objective

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.economics import HOURS_PER_YEAR, energy_value
 from owfgis.electrical.network import Network, cable_network, cable_values
 from owfgis.electrical.power_flow import PowerFlow, power_flow

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from power_grid_model import PowerGridModel, initialize_array
 
-from owfgis.arrays import Bools, Floats, Ints
+from owfgis.aliases import Bools, Floats, Ints
 from owfgis.equipment.cables import Cable
 
 LEAST_OHM = 1e-6  # a line with no impedance makes the equations singular

@@ -6,7 +6,7 @@ import numpy as np
 from power_grid_model import ComponentType, LoadGenType
 from power_grid_model.errors import PowerGridError
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.electrical.network import Network, build_model, components
 from owfgis.settings.electrical import ElectricalSettings
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from power_grid_model import FaultPhase, FaultType, ShortCircuitVoltageScaling
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.electrical.network import SOURCE_R_OVER_X, Network, build_model, components
 from owfgis.settings.electrical import ElectricalSettings
 

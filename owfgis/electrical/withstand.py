@@ -3,7 +3,7 @@
 import math
 from typing import TypeVar
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 
 Size = TypeVar("Size", Floats, float)
 

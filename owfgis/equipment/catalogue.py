@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.equipment.cables import Cable, Catalogue
 from owfgis.equipment.catalogue_columns import (
     COST,

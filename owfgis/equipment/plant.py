@@ -4,7 +4,7 @@ import math
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.equipment.tables import Column, Note, Table, read_table
 from owfgis.errors import InputError, Problem, did_you_mean
 from owfgis.settings.export import ExportSettings

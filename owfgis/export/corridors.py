@@ -12,7 +12,7 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely import Geometry, LineString
 
-from owfgis.arrays import Floats, Ints
+from owfgis.aliases import Floats, Ints
 from owfgis.economics import Lay
 from owfgis.equipment.catalogue import array_catalogue
 from owfgis.errors import InfeasibleError, InputError, Problem, did_you_mean

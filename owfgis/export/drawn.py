@@ -12,8 +12,8 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame
 
+from owfgis.aliases import Floats
 from owfgis.array.drawn import turned
-from owfgis.arrays import Floats
 from owfgis.errors import InputError, did_you_mean
 from owfgis.export.corridors import (
     LEAST_MW,

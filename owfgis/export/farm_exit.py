@@ -14,7 +14,7 @@ from scipy.spatial import Delaunay, QhullError
 from shapely import Geometry, LineString, MultiPoint
 from shapely.ops import substring
 
-from owfgis.arrays import Bools, Floats, Ints
+from owfgis.aliases import Bools, Floats, Ints
 from owfgis.economics import cable_capex
 from owfgis.export.side_by_side import NOTHING, widened
 from owfgis.routing.closures import ON_EDGE_M, Walls, outside

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from owfgis.arrays import Floats, Ints
+from owfgis.aliases import Floats, Ints
 
 
 def assign_landfalls(cost: Floats, power_mw: Floats, capacity_mw: Floats) -> Ints | None:

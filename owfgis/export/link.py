@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from owfgis.arrays import Floats, Ints
+from owfgis.aliases import Floats, Ints
 from owfgis.economics import HOURS_PER_YEAR, Lay, annuity, cable_capex, energy_value
 from owfgis.equipment.export import export_cables
 from owfgis.equipment.plant import export_plant

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from owfgis.arrays import Floats, Geometries, Ints
+from owfgis.aliases import Floats, Geometries, Ints
 
 
 class LinkOptions(NamedTuple):

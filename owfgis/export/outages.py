@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owfgis.arrays import Floats, Ints
+from owfgis.aliases import Floats, Ints
 from owfgis.economics import HOURS_PER_YEAR
 from owfgis.wind.output import Output
 

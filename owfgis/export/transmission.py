@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.electrical.withstand import withstand_ka
 from owfgis.equipment.export import ExportCable
 from owfgis.settings.export import ExportSettings

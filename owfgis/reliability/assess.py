@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from geopandas import GeoDataFrame
 
+from owfgis.aliases import Floats
 from owfgis.array.figures import bound_figures
-from owfgis.arrays import Floats
 from owfgis.economics import HOURS_PER_YEAR
 from owfgis.equipment.cables import Catalogue
 from owfgis.errors import InputError, Problem

@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import brentq
 
+from owfgis.aliases import Floats
 from owfgis.array.problem import Ring
-from owfgis.arrays import Floats
 from owfgis.design import Plot, Series
 from owfgis.reliability.assess import certain_cost
 from owfgis.reliability.design import Assessed

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from owfgis.aliases import Ints
 from owfgis.array.problem import ArrayProblem
-from owfgis.arrays import Ints
 from owfgis.progress import Deadline
 from owfgis.reliability.milp import RingModel
 from owfgis.reliability.pricing import RingPricing

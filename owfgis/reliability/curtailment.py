@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linprog
 
-from owfgis.arrays import Floats, Ints
+from owfgis.aliases import Floats, Ints
 from owfgis.reliability.failures import Failures
 
 NOISE_MW = 1e-6

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from owfgis.arrays import Bools, Floats
+from owfgis.aliases import Bools, Floats
 from owfgis.economics import HOURS_PER_YEAR, Lay, energy_value
 from owfgis.settings import Settings
 from owfgis.wind.output import Output

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
+from owfgis.aliases import Floats, Ints
 from owfgis.array.clash import clash_table
 from owfgis.array.problem import ArrayProblem
-from owfgis.arrays import Floats, Ints
 from owfgis.reliability.pricing import RingPricing
 from owfgis.reliability.sized_rings import SizedRing
 from owfgis.solver.program import Builder, Program

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from owfgis.aliases import Floats, Ints
 from owfgis.array.kernel import as_int, inline, loop, step
 from owfgis.array.problem import ArrayProblem
 from owfgis.array.reference import refer
 from owfgis.array.search.rings import PRICERS
 from owfgis.array.search.state import Net, link_cost
-from owfgis.arrays import Floats, Ints
 from owfgis.reliability.assess import reactances
 from owfgis.reliability.failures import Failures
 from owfgis.reliability.staircase import (

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from owfgis.aliases import Bools, Floats
 from owfgis.array.optimise import optimise
 from owfgis.array.problem import ArrayProblem
-from owfgis.arrays import Bools, Floats
 from owfgis.economics import Lay
 from owfgis.progress import Deadline, Progress
 from owfgis.reliability.contingencies import candidate_links, incorporate, model_columns

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from owfgis.aliases import Ints
 from owfgis.array.problem import ArrayProblem, Ring
 from owfgis.array.schedule import Schedule, joined, ring_cables
-from owfgis.arrays import Ints
 from owfgis.reliability.pricing import RingPricing, size_ring
 
 

@@ -15,8 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from owfgis.aliases import Floats, Ints
 from owfgis.array.kernel import inline, step
-from owfgis.arrays import Floats, Ints
 
 SLACK = 1e-9
 

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from scipy.ndimage import binary_dilation, distance_transform_edt
 
-from owfgis.arrays import Bools, Floats
+from owfgis.aliases import Bools, Floats
 from owfgis.errors import InfeasibleError
 from owfgis.routing.costmap import CostMap
 from owfgis.settings.routing import RoutingSettings

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from owfgis.arrays import Bools, Floats
+from owfgis.aliases import Bools, Floats
 from owfgis.equipment.cables import Cable
 from owfgis.equipment.catalogue import array_catalogue
 from owfgis.equipment.export import export_cables

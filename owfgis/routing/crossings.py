@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from owfgis.arrays import Floats, Geometries, Ints
+from owfgis.aliases import Floats, Geometries, Ints
 
 END_M = 1.0  # an asset this near the end of a route ends there too, and is not crossed
 SAME_PLACE_M = 1e-3

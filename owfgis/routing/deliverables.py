@@ -12,7 +12,7 @@ import pandas as pd
 import shapely
 from geopandas import GeoDataFrame, points_from_xy
 
-from owfgis.arrays import Geometries
+from owfgis.aliases import Geometries
 from owfgis.design import Plot, Series
 from owfgis.routing.polyline import chainage
 from owfgis.routing.position_list import position_list

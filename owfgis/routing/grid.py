@@ -10,7 +10,7 @@ from affine import Affine
 from rasterio import features
 from scipy.ndimage import map_coordinates
 
-from owfgis.arrays import Bools, Bounds, Floats
+from owfgis.aliases import Bools, Bounds, Floats
 from owfgis.errors import InputError, Problem
 
 USUAL_CELLS = 400_000

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from scipy import ndimage
 
-from owfgis.arrays import Floats, Geometries, Ints
+from owfgis.aliases import Floats, Geometries, Ints
 from owfgis.routing.closures import no_route
 from owfgis.routing.grid import Grid
 from owfgis.routing.search.corridor import find_corridor

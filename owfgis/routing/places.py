@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import shapely
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.errors import InputError, Problem, did_you_mean
 from owfgis.site.crs import WGS84, move
 from owfgis.site.model import Site, layers_of

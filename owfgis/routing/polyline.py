@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 
 ARC_STEP_DEG = 5.0
 SAME_POINT_M = 1e-3

@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 from pyproj import CRS, Geod
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.routing.polyline import chainage, points_along, turns
 from owfgis.site.crs import WGS84, move
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import shapely
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 
 if TYPE_CHECKING:
     from affine import Affine

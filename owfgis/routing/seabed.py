@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal, TypeVar
 import numpy as np
 import shapely
 
-from owfgis.arrays import Bools, Bounds, Floats, Geometries, Ints
+from owfgis.aliases import Bools, Bounds, Floats, Geometries, Ints
 from owfgis.economics import Lay
 from owfgis.errors import InfeasibleError, InputError, Problem
 from owfgis.progress import Progress

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import shapely
 
-from owfgis.arrays import Floats, Geometries
+from owfgis.aliases import Floats, Geometries
 from owfgis.routing.closures import Walls, names_at, shore_closures
 from owfgis.routing.places import SAME_PLACE_M, Place
 from owfgis.routing.seabed import Seabed, with_room

@@ -9,7 +9,7 @@ from affine import Affine
 from geopandas import GeoDataFrame
 from shapely import LineString, Point, Polygon
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.samples.terrain import CELL_KM, HEIGHT_KM, WIDTH_KM, Terrain, make_terrain, tide_axes
 
 CRS = "EPSG:32631"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter, map_coordinates
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 
 WIDTH_KM, HEIGHT_KM, CELL_KM = 40.0, 34.0, 0.1
 TIDE_DEG = 28.0  # banks lie along the tidal stream, and sand waves across it

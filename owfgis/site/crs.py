@@ -8,7 +8,7 @@ import shapely
 from pyproj import CRS, Geod, Transformer
 from pyproj.exceptions import CRSError, ProjError
 
-from owfgis.arrays import Floats, Geometries
+from owfgis.aliases import Floats, Geometries
 from owfgis.errors import InputError, Problem
 from owfgis.site.layers.raw import RawLayer
 

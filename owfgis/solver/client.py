@@ -8,7 +8,7 @@ import threading
 from typing import IO, Any, Self
 
 from owfgis import child
-from owfgis.arrays import Floats, Ints
+from owfgis.aliases import Floats, Ints
 from owfgis.progress import Deadline
 from owfgis.solver.program import Program, Solution
 

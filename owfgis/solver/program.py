@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from owfgis.arrays import Bools, Floats, Ints
+from owfgis.aliases import Bools, Floats, Ints
 
 Sense = Literal["<=", "=", ">="]
 

@@ -11,7 +11,7 @@ import mip
 import numpy as np
 
 from owfgis import child
-from owfgis.arrays import Floats, Ints
+from owfgis.aliases import Floats, Ints
 from owfgis.solver.program import Program, Solution
 
 # CBC looks at its clock rarely, so it is told to stop this far into the time it really has.

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import shapely
 
+from owfgis.aliases import Floats
 from owfgis.array.design import (
     ArrayDesign,
     array_problem,
@@ -25,7 +26,6 @@ from owfgis.array.siting.clusters import memberships, reallocate
 from owfgis.array.siting.refine import NO_PULL, Pull, shore_pull
 from owfgis.array.voltage.easing import eased
 from owfgis.array.voltage.keeper import Keeper
-from owfgis.arrays import Floats
 from owfgis.errors import InfeasibleError
 from owfgis.export.corridors import ExportRoutes
 from owfgis.export.drawn import export_with_kept, route_around

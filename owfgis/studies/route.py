@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from owfgis.arrays import Geometries
+from owfgis.aliases import Geometries
 from owfgis.design import Design
 from owfgis.economics import cable_capex
 from owfgis.errors import InputError, Problem

@@ -10,9 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from owfgis.aliases import Floats
 from owfgis.array.design import ArrayDesign, node_ids
 from owfgis.array.feasibility import count_conflicts
-from owfgis.arrays import Floats
 from owfgis.errors import InfeasibleError, some
 from owfgis.export.corridors import Corridor, required_mw
 from owfgis.export.link import LinkModel

@@ -4,12 +4,12 @@ from dataclasses import replace
 from itertools import islice
 from typing import Any
 
+from owfgis.aliases import Floats
 from owfgis.array.design import ArrayDesign
 from owfgis.array.siting import place_substations
 from owfgis.array.siting.centres import substations_at
 from owfgis.array.siting.ground import Ground
 from owfgis.array.siting.refine import Refiner
-from owfgis.arrays import Floats
 from owfgis.errors import InfeasibleError
 from owfgis.progress import Deadline, Progress
 from owfgis.site.model import Site

@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
-from owfgis.arrays import Bools
+from owfgis.aliases import Bools
 from owfgis.verify.layout import END_TOLERANCE_M, Layout, Violation
 
 if TYPE_CHECKING:

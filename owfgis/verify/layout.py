@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from shapely import Geometry, Point
 
-from owfgis.arrays import Bools, Geometries
+from owfgis.aliases import Bools, Geometries
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
-from owfgis.arrays import Geometries, Ints
+from owfgis.aliases import Geometries, Ints
 from owfgis.settings import Settings
 from owfgis.verify.layout import END_TOLERANCE_M, Layout, Violation
 

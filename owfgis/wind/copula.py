@@ -8,7 +8,7 @@ from scipy.spatial.distance import cdist
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 
 
 class Margin(NamedTuple):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.errors import InputError, Problem
 from owfgis.wind.output import Output
 

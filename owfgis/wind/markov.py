@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 
 STATE_WIDTH = 1.0  # m/s
 

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 
 LEVELS = 100
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from owfgis.arrays import Floats, Ints
+from owfgis.aliases import Floats, Ints
 from owfgis.wind.output import Output
 
 SELECTED_FROM = 1000  # samples; the selection takes time and memory by their square

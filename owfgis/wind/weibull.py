@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 
 SPEED_EDGES = np.linspace(0, 60, 6001)  # m/s
 

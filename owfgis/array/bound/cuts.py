@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from owfgis.aliases import Bools, Floats, Ints
 from owfgis.array.bound.model import LoadModel, Rows
 from owfgis.array.kernel import inline, kernel, step
-from owfgis.arrays import Bools, Floats, Ints
 
 MIN_VIOLATION = 0.02
 MAX_DENOMINATOR = 13

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from owfgis.aliases import Bools, Floats, Ints
 from owfgis.array.problem import MAX_LOAD_STEPS, ArrayProblem
 from owfgis.array.tariff import TOLERANCE_MW
-from owfgis.arrays import Bools, Floats, Ints
 from owfgis.solver.program import Sense
 
 USUAL_STEPS = 32  # of load, in the largest cable

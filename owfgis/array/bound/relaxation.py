@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from owfgis.aliases import Bools, Floats, Ints
 from owfgis.array.bound.cuts import Separator
 from owfgis.array.bound.model import LoadModel, Rows
 from owfgis.array.problem import ArrayProblem, Layout
-from owfgis.arrays import Bools, Floats, Ints
 from owfgis.progress import Deadline
 from owfgis.solver.client import Solver
 from owfgis.solver.program import Builder, Solution

@@ -3,6 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
+from owfgis.aliases import Ints
 from owfgis.array.kernel import as_bool, as_int, inline, loop, step
 from owfgis.array.reference import copy_record, refer
 from owfgis.array.search.laying import follow, lay, obstacle
@@ -26,7 +27,6 @@ from owfgis.array.search.state import (
     touch,
 )
 from owfgis.array.search.tree import attach
-from owfgis.arrays import Ints
 
 ROUND = 256  # moves between changes of the temperature and the weights
 MIN_WEIGHT, MAX_WEIGHT = 0.02, 1000.0  # in typical links

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from owfgis.aliases import Floats, Ints
 from owfgis.array.kernel import inline, step
 from owfgis.array.search.state import BEST, GHOST, LAID, NOW, Net, State, link_cost
 from owfgis.array.search.tree import misfit
-from owfgis.arrays import Floats, Ints
 
 PROBES = 4
 

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numba.extending import overload
 
+from owfgis.aliases import Floats, Ints
 from owfgis.array.kernel import BARE, as_int, inline, step
 from owfgis.array.problem import ArrayProblem
 from owfgis.array.search.state import EMPTY, NOW, SAVED, Net, State, link_cost, root_of, touch
 from owfgis.array.search.tree import connect
-from owfgis.arrays import Floats, Ints
 
 # For each class of named tuple that the search may be given as its ring pricing, the ``step``
 # that prices one ring: (pricing, net, links, beyond, final) -> (cost, overload in steps). ``links``

@@ -11,12 +11,12 @@ import networkx as nx
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from owfgis.aliases import Ints
 from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.search import state as layout_of
 from owfgis.array.search.anneal import ROUND, Search, Stretch, adopt, anneal
 from owfgis.array.search.pool import Pool, empty_pool
 from owfgis.array.search.state import BEST, GHOST, NOW, SAVED, WEIGHT, Net, State, Trenches
-from owfgis.arrays import Ints
 from owfgis.progress import Deadline
 
 SLICE_ROUNDS = 400

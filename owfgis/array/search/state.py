@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from owfgis.aliases import Bools, Floats, Ints
 from owfgis.array.clash import Paths
 from owfgis.array.kernel import as_int, inline, step
 from owfgis.array.reference import copy_record
-from owfgis.arrays import Bools, Floats, Ints
 
 Records = Any  # a structured array
 

@@ -12,10 +12,10 @@ import numpy as np
 import shapely
 from scipy.spatial.distance import cdist
 
+from owfgis.aliases import Floats
 from owfgis.array.siting.clusters import fuzzy_centres, memberships, reallocate
 from owfgis.array.siting.ground import Ground
 from owfgis.array.tariff import TOLERANCE_MW
-from owfgis.arrays import Floats
 from owfgis.equipment.cables import Catalogue
 from owfgis.errors import InfeasibleError, InputError, Problem
 

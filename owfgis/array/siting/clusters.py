@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from owfgis.aliases import Floats, Ints
 from owfgis.array.tariff import TOLERANCE_MW
-from owfgis.arrays import Floats, Ints
 from owfgis.progress import Deadline
 from owfgis.solver.client import Solver
 from owfgis.solver.program import Builder

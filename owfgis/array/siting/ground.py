@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from owfgis.arrays import Bools, Floats
+from owfgis.aliases import Bools, Floats
 from owfgis.errors import InfeasibleError, InputError, Problem
 
 if TYPE_CHECKING:

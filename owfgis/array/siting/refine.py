@@ -12,9 +12,9 @@ import shapely
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
+from owfgis.aliases import Floats
 from owfgis.array.schedule import schedule
 from owfgis.array.siting.ground import Ground
-from owfgis.arrays import Floats
 from owfgis.errors import InfeasibleError
 
 if TYPE_CHECKING:

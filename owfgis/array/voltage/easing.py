@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from owfgis.aliases import Floats
 from owfgis.array.feasibility import count_conflicts
 from owfgis.array.problem import Rules
-from owfgis.arrays import Floats
 from owfgis.equipment.cables import Catalogue
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from owfgis.aliases import Floats
 from owfgis.array.design import ArrayDesign, describe, node_ids
 from owfgis.array.figures import has_resistance
 from owfgis.array.problem import ArrayProblem, Rules
@@ -15,7 +16,6 @@ from owfgis.array.voltage.easing import unavoidable_mw
 from owfgis.array.voltage.model import Limits
 from owfgis.array.voltage.repair import Repair
 from owfgis.array.voltage.sizing import Held, rises_pu
-from owfgis.arrays import Floats
 from owfgis.electrical.network import cable_network
 from owfgis.electrical.power_flow import power_flow
 from owfgis.equipment.cables import Catalogue

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from owfgis.aliases import Bools, Floats, Ints
 from owfgis.array.problem import ArrayProblem
-from owfgis.arrays import Bools, Floats, Ints
 from owfgis.solver.program import Builder
 
 CURTAILMENT_WEIGHT = 1e4  # of one turbine's power, where a typical cable costs 1

@@ -6,13 +6,13 @@ from itertools import count
 
 import numpy as np
 
+from owfgis.aliases import Bools, Floats
 from owfgis.array.optimise import optimise
 from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.tariff import Tariff
 from owfgis.array.voltage.model import Limits
 from owfgis.array.voltage.rewiring import SMALL_FARM, can_rewire, pick_region, rewire
 from owfgis.array.voltage.sizing import SAME_MW, Held, hold
-from owfgis.arrays import Bools, Floats
 from owfgis.economics import Lay
 from owfgis.progress import Deadline, Progress
 from owfgis.settings.solver import SolverSettings

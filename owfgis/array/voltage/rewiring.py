@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.spatial.distance import cdist
 
+from owfgis.aliases import Floats, Ints
 from owfgis.array.clash import clash_table
 from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.tariff import TOLERANCE_MW
 from owfgis.array.voltage.model import Limits, Options, VoltageModel
 from owfgis.array.voltage.sizing import Held, outlets
-from owfgis.arrays import Floats, Ints
 from owfgis.progress import Deadline
 from owfgis.solver.client import Solver
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from owfgis.aliases import Floats, Ints
 from owfgis.array.problem import ArrayProblem, Layout
 from owfgis.array.schedule import Schedule, link_costs, objective, schedule, subtree_sums
 from owfgis.array.tariff import TOLERANCE_MW
 from owfgis.array.voltage.model import Limits, Options, VoltageModel
-from owfgis.arrays import Floats, Ints
 from owfgis.errors import OwfgisError
 from owfgis.progress import Deadline
 from owfgis.solver.client import Solver

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.equipment.tables.names import Column, plain
 from owfgis.equipment.tables.numbers import (
     UnclearNumberError,

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.equipment.cables import Catalogue
 from owfgis.equipment.tables import Table
 from owfgis.equipment.windio.document import Part, load_windio, rating_mw, turbine_models, wind_farm

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import yaml
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.equipment.tables.text import check_file, locate, read_text
 from owfgis.equipment.windio import is_windio
 from owfgis.errors import InputError, Problem

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owfgis.arrays import Ints
+from owfgis.aliases import Ints
 from owfgis.export.cluster.problem import ClusterProblem, Group, Plan, Scheme
 from owfgis.progress import Deadline
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from shapely import LineString
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.economics import Lay
 from owfgis.errors import InfeasibleError
 from owfgis.export.cluster.distances import measure

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from owfgis.arrays import Floats, Ints
+from owfgis.aliases import Floats, Ints
 from owfgis.errors import OwfgisError
 from owfgis.export.cluster.problem import Choice, ClusterProblem, Plan
 from owfgis.progress import Deadline

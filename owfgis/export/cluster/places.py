@@ -13,7 +13,7 @@ import shapely
 from scipy.cluster.hierarchy import linkage, to_tree
 from shapely import Geometry, Point
 
-from owfgis.arrays import Floats, Geometries
+from owfgis.aliases import Floats, Geometries
 from owfgis.errors import InputError, Problem
 from owfgis.export.corridors import allowed_landfalls
 from owfgis.export.side_by_side import NOTHING, Spacing, widened

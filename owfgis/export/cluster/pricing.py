@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.economics import Lay, annuity, energy_value
 from owfgis.equipment.tables import Note
 from owfgis.export.link import LinkModel

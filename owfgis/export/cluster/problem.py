@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.economics import HOURS_PER_YEAR, Lay, cable_capex
 from owfgis.export.cluster.detours import Detour, find_detour, separate_pairs
 from owfgis.export.options import LinkOptions

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.export.cluster.floors import IMPOSSIBLE, Floors
 from owfgis.export.cluster.master import ENERGY, MONEY, partition
 from owfgis.export.cluster.problem import Choice, ClusterProblem, Group, Scheme

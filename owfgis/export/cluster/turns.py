@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely import LineString
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.export.cluster.detours import find_detour, separate_pairs
 from owfgis.export.cluster.distances import Routes
 from owfgis.export.cluster.places import Link, Places

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import linprog
 
-from owfgis.arrays import Bools, Floats
+from owfgis.aliases import Bools, Floats
 
 RANDOM_INDEX = 0.58  # Saaty's, for three criteria
 MOST_INCONSISTENCY = 0.1

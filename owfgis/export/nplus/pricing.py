@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from owfgis.arrays import Floats, Ints
+from owfgis.aliases import Floats, Ints
 from owfgis.electrical.magnetic import field_area_m2_per_mw
 from owfgis.export.corridors import Corridor
 from owfgis.export.link import LinkModel

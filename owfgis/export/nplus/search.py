@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.export.nplus.collector import Collector
 from owfgis.export.nplus.pricing import Point, Pricing
 from owfgis.export.nplus.sizes import SizeTable

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.economics import curtailed_mwh
 from owfgis.export.nplus.collector import Collector
 from owfgis.export.nplus.pricing import ExportTable

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 
 POPULATION = 30
 CHAOS = 2.595  # the cubic map x -> CHAOS x (1 - x²) fills (0, 1)

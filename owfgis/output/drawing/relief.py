@@ -11,7 +11,7 @@ from PIL import Image
 from rasterio.transform import from_bounds
 from scipy import ndimage
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.output.drawing.scene import Box, Scene
 from owfgis.output.drawing.symbols import DEPTH_RAMP, LAND, channels, ramp_colours
 

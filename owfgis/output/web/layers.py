@@ -15,7 +15,7 @@ from geopandas import GeoDataFrame
 from PIL import Image
 from pyproj import CRS, Transformer
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.output.contents import are_open, flat_table
 from owfgis.output.drawing import symbols
 from owfgis.output.drawing.relief import shade_seabed

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owfgis.arrays import Floats, Ints
+from owfgis.aliases import Floats, Ints
 from owfgis.kernel_cache import njit
 from owfgis.routing.search.dijkstra import Doors
 from owfgis.routing.search.straighten import Rules, pull_taut, relax

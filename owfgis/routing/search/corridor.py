@@ -5,7 +5,7 @@ import shapely
 from scipy.ndimage import minimum_filter
 from skimage.measure import find_contours
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.routing.grid import Grid
 from owfgis.routing.search.router import Router
 

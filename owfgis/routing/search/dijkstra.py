@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from owfgis.arrays import Floats, Ints
+from owfgis.aliases import Floats, Ints
 from owfgis.kernel_cache import njit
 from owfgis.routing.search.terrain import ANY_CROSSING, Terrain, leg_cost
 

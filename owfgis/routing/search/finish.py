@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.routing.crossings import Crossings
 from owfgis.routing.polyline import dog_legs
 from owfgis.routing.search.straighten import Rules, nudge, price, relax

@@ -8,7 +8,7 @@ from threading import Lock
 import numpy as np
 import shapely
 
-from owfgis.arrays import Bools, Floats, Geometries, Ints
+from owfgis.aliases import Bools, Floats, Geometries, Ints
 from owfgis.progress import Progress
 from owfgis.routing.closures import Walls
 from owfgis.routing.search.router import Router

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from owfgis.arrays import Bools, Floats, Geometries
+from owfgis.aliases import Bools, Floats, Geometries
 from owfgis.routing.crossings import Assets, Crossings
 from owfgis.routing.grid import Grid
 from owfgis.routing.polyline import round_corners

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.kernel_cache import njit
 from owfgis.routing.search.terrain import ANY_CROSSING, CrossingRule, Point, Terrain, leg_cost
 

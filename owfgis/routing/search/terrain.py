@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from owfgis.arrays import Floats, Geometries, Ints
+from owfgis.aliases import Floats, Geometries, Ints
 from owfgis.kernel_cache import njit
 from owfgis.routing.crossings import Legs
 from owfgis.routing.grid import Grid

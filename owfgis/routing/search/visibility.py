@@ -7,7 +7,7 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from owfgis.arrays import Bools, Floats, Geometries, Ints
+from owfgis.aliases import Bools, Floats, Geometries, Ints
 from owfgis.routing.closures import Walls
 
 PAIRS_AT_ONCE = 500_000

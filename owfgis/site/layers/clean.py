@@ -9,7 +9,7 @@ import shapely
 from geopandas import GeoDataFrame
 from pyproj import CRS
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.errors import InputError, some
 from owfgis.settings.input import InputSettings
 from owfgis.site.crs import (

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.equipment.tables import Column, Table
 from owfgis.equipment.tables.names import plain
 from owfgis.errors import InputError, first_of, some

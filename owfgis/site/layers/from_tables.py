@@ -9,7 +9,7 @@ from typing import Any
 import shapely
 from pyproj import CRS
 
-from owfgis.arrays import Geometries
+from owfgis.aliases import Geometries
 from owfgis.equipment.tables import Column, Table, read_table
 from owfgis.equipment.tables.names import plain
 from owfgis.errors import InputError, first_of

@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely import GeometryType
 
-from owfgis.arrays import Bools, Geometries
+from owfgis.aliases import Bools, Geometries
 from owfgis.errors import InputError, first_of, some
 from owfgis.site.findings import Findings
 from owfgis.site.layers.raw import RawLayer

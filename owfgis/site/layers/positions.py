@@ -5,7 +5,7 @@ import unicodedata
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.equipment.tables import Column, Table
 from owfgis.equipment.tables.numbers import is_blank
 from owfgis.errors import InputError, Problem, first_of

@@ -9,7 +9,7 @@ import pandas as pd
 from geopandas import GeoDataFrame
 from pyproj import CRS
 
-from owfgis.arrays import Bools, Geometries
+from owfgis.aliases import Bools, Geometries
 from owfgis.equipment.tables import Table
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from owfgis.arrays import Bools
+from owfgis.aliases import Bools
 from owfgis.equipment.tables import Column, Table
 from owfgis.errors import some
 from owfgis.site.layers.raw import RawLayer

@@ -6,7 +6,7 @@ from contextlib import closing
 
 import numpy as np
 
-from owfgis.arrays import Bools
+from owfgis.aliases import Bools
 from owfgis.equipment.tables import Table
 from owfgis.errors import InputError, some
 

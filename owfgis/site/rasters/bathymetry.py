@@ -11,7 +11,7 @@ from affine import Affine
 from geopandas import GeoDataFrame
 from pyproj import CRS
 
-from owfgis.arrays import Bounds, Floats
+from owfgis.aliases import Bounds, Floats
 from owfgis.settings.input import InputSettings
 from owfgis.site.crs import WGS84, centre_of, move, place_name
 from owfgis.site.findings import Findings

@@ -16,7 +16,7 @@ from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.io import DatasetReader
 from rasterio.vrt import WarpedVRT
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.equipment.tables.text import check_file
 from owfgis.errors import InputError, Problem
 from owfgis.site.crs import WGS84, centre_of, is_known, move, working_crs

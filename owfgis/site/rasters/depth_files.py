@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from pyproj import CRS
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.equipment.tables.text import check_file
 from owfgis.errors import InputError, Problem, did_you_mean
 from owfgis.site.crs import is_known

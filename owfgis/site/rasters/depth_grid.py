@@ -9,7 +9,7 @@ import numpy as np
 from affine import Affine
 from pyproj import CRS
 
-from owfgis.arrays import Bounds, Floats
+from owfgis.aliases import Bounds, Floats
 from owfgis.errors import InputError, Problem
 from owfgis.site.crs import WGS84, move
 from owfgis.site.limits import MAX_CELLS_IN_MEMORY, MAX_RASTER_CELLS, MAX_SCATTERED_POINTS

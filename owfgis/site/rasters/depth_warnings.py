@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from geopandas import GeoDataFrame
 
-from owfgis.arrays import Bools, Floats
+from owfgis.aliases import Bools, Floats
 from owfgis.errors import some
 from owfgis.site.rasters.depth_grid import lattice
 from owfgis.site.schema import NODE_LAYERS

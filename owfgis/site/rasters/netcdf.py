@@ -10,7 +10,7 @@ import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.errors import InputError, Problem, did_you_mean
 from owfgis.site.limits import MAX_CELLS_IN_MEMORY
 from owfgis.site.rasters.depth_grid import DepthGrid, grid_of_points, unpack

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.equipment.tables import read_table
 from owfgis.equipment.tables.text import check_file
 from owfgis.errors import InputError, Problem

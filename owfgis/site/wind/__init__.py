@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.equipment.tables import Note
 from owfgis.settings import Settings
 from owfgis.settings.wind import WindSettings

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.equipment.tables import Column, Note, Table, read_table
 from owfgis.errors import InputError, did_you_mean
 from owfgis.settings import Settings

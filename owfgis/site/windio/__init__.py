@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.equipment.tables import Table
 from owfgis.equipment.windio.cables import cables_of
 from owfgis.equipment.windio.document import Part, load_windio, rating_mw, turbine_models, wind_farm

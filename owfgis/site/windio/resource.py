@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import gamma
 
-from owfgis.arrays import Floats
+from owfgis.aliases import Floats
 from owfgis.equipment.windio.document import MAX_VALUES, Part, power_curve
 from owfgis.settings.wind import SOURCES, WindSettings
 from owfgis.site.rasters.netcdf import dataset_of

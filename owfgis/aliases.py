@@ -1,4 +1,4 @@
-"""Short names for the NumPy array types that signatures use."""
+"""Short names for the types that signatures use."""
 
 from typing import Any
 
