@@ -13,7 +13,7 @@ demo: $(VENV)/.base
 	$(BIN)/owfgis plan sample_sites/demo/project.toml -o out/demo.gpkg --map out/demo.html --overwrite
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -n auto --dist loadfile
+	$(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder
 
 # The tests with every dependency at its lower bound. Those releases need Python 3.11.
 lowest:

@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,25 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+gc.set_threshold(50_000)  # as the command line does: compiling makes millions of objects
+
+# One worker compiles the array's kernels in the first file, while the others run the tests that
+# need none. The slowest come next, so that all workers end together.
+FIRST = (
+    "array/test_constraints routing site equipment output verify wind samples solver qgis_plugin"
+)
+FIRST += " studies/test_sweep test_docs"
+
+
+def pytest_collection_modifyitems(items):
+    starts = [f"tests/{start}" for start in FIRST.split()]
+
+    def turn(item):
+        return next(
+            (n for n, start in enumerate(starts) if item.nodeid.startswith(start)), len(starts)
+        )
+
+    items.sort(key=turn)
 
 
 @pytest.fixture(scope="session")
