@@ -17,12 +17,10 @@ settings.register_profile(
 settings.load_profile("seeded")
 gc.set_threshold(50_000)  # as the command line does: compiling makes millions of objects
 
-# One worker compiles the array's kernels in the first file, while the others run the tests that
-# need none. The slowest come next, so that all workers end together.
-FIRST = (
-    "array/test_constraints routing site equipment output verify wind samples solver qgis_plugin"
-)
-FIRST += " studies/test_sweep test_docs"
+# The first three files each compile another set of kernels, so no two workers compile the same.
+# Then come tests that need none, and then the slowest, so that all workers end together.
+FIRST = """array/test_constraints routing/test_commands studies/test_compare
+    site equipment output verify wind samples solver qgis_plugin test_docs studies/test_sweep"""
 
 
 def pytest_collection_modifyitems(items):
