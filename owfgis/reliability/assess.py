@@ -71,9 +71,9 @@ class Assessment:
     def warn(self, progress: Progress) -> None:
         if self.outage_hours.sum() > RARE_FAULTS * HOURS_PER_YEAR:
             progress.warn(
-                f"Some cable is out for more than {RARE_FAULTS:.0%} of the time, but the model has "
-                "one fault at a time. Check that reliability.mtbf_km_years is for one kilometre, "
-                "in years, and reliability.mttr_hours in hours."
+                f"One cable or another is out for over {RARE_FAULTS:.0%} of the time, but the "
+                "model has one fault at a time. Check that reliability.mtbf_km_years is for one "
+                "kilometre, in years, and reliability.mttr_hours in hours."
             )
 
 
