@@ -18,10 +18,10 @@ REGIONAL = Cooling(moves_per_turbine=4000, hot=0.25, cold=0.04)
 POLISH = Cooling(moves_per_turbine=1000, hot=0.05, cold=0.01)
 REPAIR = Cooling(moves_per_turbine=4000, hot=0.2, cold=0.05, faultless=0.9)
 REGION_GROUPS = (3, 6)  # the fewest and the most
-FRESH_PER_CYCLE = 8
 LEAN_SHARE = 0.35  # of fresh searches, held to fewer groups than the best, which is hard to reach
-SWEEPS_PER_CYCLE = 2.0  # how often regions cover the farm between two recombinations
-MAX_FRESH_TURBINES = 300  # a larger farm is only improved region by region
+# Between two recombinations, for farms up to a size: the fresh searches, and how often regions
+# cover the farm. The larger it is, the less likely that a fresh search comes near the best.
+CYCLES = ((100, 8, 2.0), (300, 2, 6.0), (math.inf, 0, 2.0))
 QUICK_SWEEPS = 2.0
 QUICK_REPAIRS = 12
 BOUND_SHARE = 0.6  # of the time of one core
@@ -128,11 +128,11 @@ class Race:
         return layout
 
     def _explore(self, searcher: Searcher) -> None:
-        small = self.problem.turbines <= MAX_FRESH_TURBINES
-        for _ in range(FRESH_PER_CYCLE):
-            if (small or self.best is None) and not self.deadline.passed:
+        _, fresh, sweeps = next(cycle for cycle in CYCLES if self.problem.turbines <= cycle[0])
+        for _ in range(fresh or int(self.best is None)):
+            if not self.deadline.passed:
                 self._offer(self._fresh(searcher), fresh=True)
-        for _ in range(searcher.regions_in(SWEEPS_PER_CYCLE, REGION_GROUPS)):
+        for _ in range(searcher.regions_in(sweeps, REGION_GROUPS)):
             if (before := self.best) and not self.deadline.passed:
                 found = self._regional(searcher, before)
                 if found and found.cost < before.cost and self.best is not before:
