@@ -21,7 +21,7 @@ REGION_GROUPS = (3, 6)  # the fewest and the most
 LEAN_SHARE = 0.35  # of fresh searches, held to fewer groups than the best, which is hard to reach
 # Between two recombinations, for farms up to a size: the fresh searches, and how often regions
 # cover the farm. The larger it is, the less likely that a fresh search comes near the best.
-CYCLES = ((100, 8, 2.0), (300, 2, 6.0), (math.inf, 0, 2.0))
+CYCLES = ((150, 8, 2.0), (300, 2, 6.0), (math.inf, 0, 2.0))
 QUICK_SWEEPS = 2.0
 QUICK_REPAIRS = 12
 BOUND_SHARE = 0.6  # of the time of one core
